@@ -1,5 +1,7 @@
-import math
 import multiprocessing
+import os
+import subprocess
+import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 
@@ -10,15 +12,19 @@ def show(what, figure, target=""):
     print(f"  {what:<62}{figure:>24}   {target}", flush=True)
 
 
-def best_times(*jobs, repeats=3):
-    """The least seconds that each job takes. They take turns, so that a busy spell hits all alike."""
-    best = [math.inf] * len(jobs)
+def all_times(*jobs, repeats):
+    """The seconds that each job takes, each time. They take turns, so that a busy spell hits all alike."""
+    times = [[] for _ in jobs]
     for _ in range(repeats):
-        for index, job in enumerate(jobs):
+        for own, job in zip(times, jobs, strict=True):
             started = time.perf_counter()
             job()
-            best[index] = min(best[index], time.perf_counter() - started)
-    return best
+            own.append(time.perf_counter() - started)
+    return times
+
+
+def best_times(*jobs, repeats=3):
+    return list(map(min, all_times(*jobs, repeats=repeats)))
 
 
 def _measured(job, arguments):
@@ -39,3 +45,9 @@ def in_fresh_process(job, *arguments):
     """The job's seconds, and the process's peak memory in MB."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(_measured, job, arguments).result()
+
+
+def python(*words, cache=None):
+    """Run Python as a whole command. It may keep its compiled modules, as it does for a user."""
+    settings = os.environ | {"PYTHONDONTWRITEBYTECODE": ""} | ({"BOILRIG_CACHE": str(cache)} if cache else {})
+    subprocess.run([sys.executable, *map(str, words)], check=True, capture_output=True, env=settings)

@@ -1,6 +1,4 @@
-import io
 import shutil
-from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
@@ -9,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 import boilrig
-from bench._tools import best_times, show
-from boilrig import cli
+from bench._tools import all_times, best_times, python, show
 from boilrig.rigs.loader import fluid_of, load_rig
 from daq.storage.run import read_run, write_run
 from reduction.properties.coolprop import coolprop_fluid
@@ -114,35 +111,30 @@ def compare_stations(folder, sink, sink_data):
         lambda: evaluate_rows(sink, fluid_of(sink), of_sink),
     )
     show("the physics of one row of a heat sink", f"{1e6 * peer / SHORT:.2f} us")
-    for what, seconds in (
+    for what, taken in (
         (f"of one row and station of a tube of {STATIONS}", series),
         ("with all local results", local),
     ):
-        show(f"  {what}", f"{1e6 * seconds / SHORT / STATIONS:.2f} us")
-        show("    ratio", f"{seconds / STATIONS / peer:.2f}", "<= 1")
+        show(f"  {what}", f"{1e6 * taken / SHORT / STATIONS:.2f} us")
+        show("    ratio", f"{taken / STATIONS / peer:.2f}", "<= 1")
 
 
 def reducing(folder, run, rows, hertz):
-    """A job that runs the command, with its report. Starting Python is left out, as it would cancel."""
+    """A job that runs the whole command, with its report."""
     path = folder / f"{rows}-{hertz}.parquet"
     write_run(replace(run, data=stretched(run, rows, hertz)), path)
     passes = count()
 
     def job():  # into a new folder each time, or the result would come from the cache
         out = folder / "results" / f"{path.stem}-{next(passes)}"
-        with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()) as errors:
-            try:
-                cli.main(["reduce", str(path), "--series", "--out", str(out)])
-            except SystemExit as ending:
-                if ending.code:
-                    raise RuntimeError(errors.getvalue()) from None
+        python("-m", "boilrig", "reduce", path, "--series", "--out", out)
 
     return job
 
 
 def compare_rows(folder, run, hertz, peer_job, repeats, target=""):
     jobs = [reducing(folder, run, rows, hertz) for rows in (SHORT, LONG)]
-    short, long, peer = best_times(*jobs, peer_job, repeats=repeats)
+    short, long, peer = np.median(all_times(*jobs, peer_job, repeats=repeats), axis=1)
     ours, peer = (long - short) / (LONG - SHORT), peer / SAMPLE
     show(f"at {hertz} Hz, the command for {SHORT:,} and {LONG:,} rows", f"{short:.2f} and {long:.2f} s")
     show("  one more row, from run file to series.parquet", f"{1e6 * ours:.2f} us")
@@ -159,8 +151,8 @@ def main(folder):
     run, rig = read_run(folder / "log.parquet"), load_rig(CASE / "log.toml")
     asked = look_ups(rig, stretched(run, SAMPLE))
     show("look-ups for each row", len(asked))
-    compare_rows(folder, run, 10, lambda: array_calls(rig.fluid, asked), 3, "<= 1/25")
-    compare_rows(folder, run, 1, lambda: array_calls(rig.fluid, asked), 1)
+    compare_rows(folder, run, 10, lambda: array_calls(rig.fluid, asked), 9, "<= 1/25")
+    compare_rows(folder, run, 1, lambda: array_calls(rig.fluid, asked), 3)
 
     fluid = coolprop_fluid(rig.fluid)
     pairs = [(name, fluid(name, *state), values) for name, state, values in array_calls(rig.fluid, asked)]

@@ -1,24 +1,18 @@
 """Applying one function to many files: in this process, in worker processes, or on a Dask cluster."""
 
 import multiprocessing
-import os
-import signal
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
 from contextlib import contextmanager
+from contextvars import Context
 from typing import TypeVar
 
+from boilrig.processes import become_worker, can_fork
 from rig_configs.errors import BoilrigError, InputError
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
-
-
-def usable_cores() -> int:
-    """Return the number of cores that this process may use. On a cluster, that is its job's share."""
-    affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
 def refuse_if_all_failed(failures: Sequence[str], total: int) -> None:
@@ -31,10 +25,11 @@ def refuse_if_all_failed(failures: Sequence[str], total: int) -> None:
 @contextmanager
 def _executor(jobs: int, scheduler: str | None) -> Iterator[Executor]:
     if scheduler is None:
-        # Spawned, as on Windows. Ctrl-C is for the parent to handle.
-        context, quiet = multiprocessing.get_context("spawn"), (signal.SIGINT, signal.SIG_IGN)
-        pool = ProcessPoolExecutor(jobs, context, signal.signal, quiet)
+        context = multiprocessing.get_context("fork" if can_fork() else "spawn")
+        pool = ProcessPoolExecutor(jobs, context, become_worker)
         try:
+            if can_fork():  # the first task makes all the copies, which must have no listener for progress
+                Context().run(pool.submit, int)
             yield pool
         finally:
             pool.shutdown(cancel_futures=True)
@@ -80,7 +75,7 @@ def _alongside(
     pool: Executor, workers: int, work: Callable[[Job], Result], todo: Sequence[Job]
 ) -> Iterator[Result]:
     """Yield the results in order, and work here whenever the next one is not ready."""
-    # A worker takes seconds to start. So it begins with one of the last items, for which nothing waits yet.
+    # A worker may take seconds to start. So it begins with one of the last items, for which nothing waits yet.
     last = [pool.submit(work, job) for job in todo[-workers:]]
     left = deque(todo[:-workers])
     waiting: deque[Future[Result]] = deque()

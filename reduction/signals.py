@@ -1,5 +1,6 @@
 """Statistics of noisy time series, robust to spikes, gaps and oscillation."""
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -10,7 +11,7 @@ from scipy.special import stdtrit
 from rig_configs.units import Array
 
 MAD_TO_SIGMA = 1.4826  # the standard deviation of normal noise over its median absolute deviation
-_SHORT = 2000  # values. To sort more takes longer than to select the middle one.
+_SHORT = 2000  # values in all the windows of a running median
 
 
 def student_t95(freedom: float | Array) -> Array:
@@ -19,14 +20,34 @@ def student_t95(freedom: float | Array) -> Array:
 
 
 def median(x: Array) -> float:
-    """Return what `np.median` does for a row of numbers. For a short row, this is five times as fast."""
-    if not 0 < len(x) <= _SHORT:
+    """Return what `np.median` does for a row of numbers, several times as fast."""
+    if not len(x):
         return np.median(x)
-    ordered, half = np.sort(x), len(x) // 2
-    if ordered[-1] != ordered[-1]:  # NaN sorts last
+    half = len(x) // 2
+    parted = np.partition(x, half)  # NaN goes to the upper half
+    if np.isnan(parted[half + parted[half:].argmax()]):
         return np.float64(np.nan)
-    middle: float = ordered[half] if len(x) % 2 else (ordered[half - 1] + ordered[half]) / 2
+    middle: float = parted[half] if len(x) % 2 else (parted[parted[:half].argmax()] + parted[half]) / 2
     return middle
+
+
+def quantiles(x: Array, *shares: float) -> list[float]:
+    """Return what `np.quantile` does for a row of numbers, to within rounding. It is faster."""
+    ordered = np.sort(x)
+    if ordered[-1] != ordered[-1]:
+        return [np.nan] * len(shares)
+    found = []
+    for share in shares:
+        below, weight = divmod(share * (len(x) - 1), 1)
+        low, high = ordered[int(below)], ordered[min(int(below) + 1, len(x) - 1)]
+        found.append(float(low + weight * (high - low)))
+    return found
+
+
+def middle_range(x: Array, share: float) -> float:
+    """Return the range of x without this share of its values at each end."""
+    low, high = quantiles(x, share, 1 - share)
+    return high - low
 
 
 def forward_fill(x: Array) -> Array:
@@ -38,12 +59,23 @@ def forward_fill(x: Array) -> Array:
     return np.asarray(x[known[np.maximum(np.searchsorted(known, np.arange(len(x)), side="right") - 1, 0)]])
 
 
+@lru_cache(256)
+def _windows(length: int, size: int) -> NDArray[np.intp]:
+    """Return the indices of the window around each element, mirrored at the ends."""
+    mirrored = np.pad(np.arange(length), size // 2, mode="reflect")
+    return np.asarray(mirrored[np.arange(length)[:, None] + np.arange(size)])
+
+
 def running_median(x: Array, width: int) -> Array:
     """Return x without spikes and ripple. A step stays where it is."""
     size = min(width, max(len(x) - 1, 1)) | 1
     if size == 3 and not np.isnan(x).any():  # the commonest case, and several times as fast this way
         low, high = np.minimum(x[:-2], x[2:]), np.maximum(x[:-2], x[2:])
         return np.concatenate([x[1:2], np.maximum(low, np.minimum(high, x[1:-1])), x[-2:-1]])
+    if (
+        size * len(x) < _SHORT and size < len(x) and not np.isnan(x).any()
+    ):  # SciPy takes longer to get started
+        return np.sort(x[_windows(len(x), size)])[:, size // 2].copy()
     return np.asarray(median_filter(x, size=size, mode="mirror"))
 
 
@@ -68,7 +100,8 @@ def scatter(x: Array) -> float:
 
 def white_noise(x: Array) -> float:
     """Return the standard deviation of the noise from one reading to the next, whatever the signal's course."""
-    return float(MAD_TO_SIGMA * median(np.abs(np.diff(x, 2))) / np.sqrt(6))
+    slopes = x[1:] - x[:-1]
+    return float(MAD_TO_SIGMA * median(np.abs(slopes[1:] - slopes[:-1])) / math.sqrt(6))
 
 
 @lru_cache(256)
@@ -84,6 +117,12 @@ def batch_means(x: Array, count: int) -> Array:
     return np.asarray(np.add.reduceat(x, starts) / sizes)
 
 
+def without_trend(t: Array, x: Array) -> Array:
+    """Return x less its least-squares straight line against t."""
+    t, x = t - t.sum() / len(t), x - x.sum() / len(x)
+    return np.asarray(x - (t @ x / (t @ t)) * t)
+
+
 def drift(t: Array, x: Array) -> tuple[float, float]:
     """Return the trend's change from end to end, and the largest that noise alone would explain.
 
@@ -96,11 +135,14 @@ def drift(t: Array, x: Array) -> tuple[float, float]:
         return 0.0, 0.0
     count = min(8, len(x))
     u = batch_means((t - t[0]) / (t[-1] - t[0]), count)
-    u, means = u - u.mean(), batch_means(x - x[0], count)
-    basis = np.vander(u, 3)
-    residuals = means - basis @ np.linalg.lstsq(basis, means)[0]
-    standard_error = np.sqrt(residuals @ residuals / (count - 3) / (u @ u))
-    return float(u @ means / (u @ u)), float(4 * standard_error)  # Student's t at 99 %, for 5 degrees
+    u, means = u - u.sum() / count, batch_means(x - x[0], count)
+    spread, slope = u @ u, u @ means / (u @ u)
+    # The parabola's own part is what is left of u² when a straight line is taken out.
+    bend, residuals = without_trend(u, u * u), means - means.sum() / count - slope * u
+    if (size := bend @ bend) > 1e-24:
+        residuals -= (bend @ residuals / size) * bend
+    standard_error = math.sqrt(residuals @ residuals / (count - 3) / spread)
+    return float(slope), 4 * standard_error  # Student's t at 99 %, for 5 degrees
 
 
 def fit_line(x: Array, T: Array, weights: Array) -> tuple[Array, Array]:

@@ -2,13 +2,16 @@
 
 import atexit
 import gc
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from importlib import import_module
 
+from boilrig.coolprop_process import CoolPropProcess
 from boilrig.user_cache import DiskStore
 from rig_configs import answers
+
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
 
 
 def _release_coolprop() -> None:
@@ -23,6 +26,9 @@ def importing() -> Iterator[None]:
     if not answers.store.only_boilrig_runs:
         yield
         return
+    # Idle threads of linear algebra would keep a core busy for a while, at import and after each use.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "8")
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     gc.disable()
     try:
         yield
@@ -32,16 +38,9 @@ def importing() -> Iterator[None]:
         atexit.register(_release_coolprop)
 
 
-def give_coolprop_a_head_start(meanwhile: str) -> None:
-    """Start to import CoolProp in a second process, if the cache is new. `meanwhile` names a module to import."""
+def ask_coolprop_elsewhere() -> None:
+    """Put the command's questions for CoolProp to a second process. If the cache is new, it starts at once."""
     store = answers.store
-    if not isinstance(store, DiskStore) or not store.only_boilrig_runs or "CoolProp" in sys.modules:
-        return
-
-    def start() -> bool:
-        from boilrig.head_start import CoolPropProcess
-
-        store.call = CoolPropProcess(lambda: import_module(meanwhile))
-        return True
-
-    answers.remembered("a fluid has been needed", start)
+    if isinstance(store, DiskStore) and store.only_boilrig_runs and "CoolProp" not in sys.modules:
+        store.call = process = CoolPropProcess()
+        answers.remembered("a fluid has been needed", lambda: bool(process.start()))

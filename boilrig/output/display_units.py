@@ -81,10 +81,10 @@ def cell_text(value: object, header: object) -> str:
 
 def number(value: object, digits: int = 4) -> str:
     """Return a value as text for a table. Everyday sizes have no exponent, and a missing value is a dash."""
-    if pd.isna(value):
-        return "–"
     if not isinstance(value, float):
-        return str(value)
+        return "–" if pd.isna(value) else str(value)
+    if math.isnan(value):
+        return "–"
     if not 1e-4 <= abs(value) < 1e7:
         return f"{value:.{digits}g}"
     return f"{value:.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"

@@ -93,6 +93,11 @@ def _inert(text: object) -> object:
     return f"'{text}" if isinstance(text, str) and text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
+def _inert_cells(column: pd.Series) -> pd.Series:
+    is_inert = column.dtype == "str" and all(_inert(text) is text for text in column.unique().tolist())
+    return column if is_inert else column.map(_inert)
+
+
 def csv_text(frame: pd.DataFrame) -> str:
     if "time_basis" in frame:  # only a time that is known to be UTC says so
         zone = np.where(frame["time_basis"] == "utc", "+00:00", "")
@@ -103,7 +108,7 @@ def csv_text(frame: pd.DataFrame) -> str:
     table = pd.DataFrame(
         {
             _inert(f"{name} [{unit}]" if (unit := unit_of(name)) else name): (
-                column.map(_inert) if column.dtype.kind == "O" else column
+                _inert_cells(column) if column.dtype.kind == "O" else column
             )
             for name, column in frame.items()
         }

@@ -1,7 +1,6 @@
 """Runs and logs to points, files and a report."""
 
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -14,10 +13,11 @@ from boilrig.options import check_out_folder, log_flags
 from boilrig.output.folder.staging import Staging, staged
 from boilrig.output.gallery import Gallery, check_columns
 from boilrig.output.progress import progress as report_progress
-from boilrig.parallel import in_order, refuse_if_all_failed, usable_cores
+from boilrig.parallel import in_order, refuse_if_all_failed
 from boilrig.points import cache
-from boilrig.points.collection import BatchResults
+from boilrig.points.collection import MOST_HISTORIES, BatchResults
 from boilrig.points.single_run import RunResult, try_file
+from boilrig.processes import usable_cores
 from boilrig.public import Progress, public, warn_caller
 from boilrig.rigs.loader import load_rig
 from boilrig.runs.discovery import Paths, as_paths, find_inputs, frames_folder
@@ -115,19 +115,17 @@ def _outcomes(
         fresh = [replace(job, path=job.path.absolute()) for job in fresh]
     computed = in_order(try_file, fresh, jobs or _jobs_that_pay(fresh), scheduler)
     for job, entry, have in zip(todo, entries, known, strict=True):
-        if entry and have and (kept := cache.load(entry)):
+        kept = cache.load(entry) if entry and have else None
+        if kept and not (job.traced and "events" in kept.tables and "trace" not in kept.tables):
             yield kept, True
             continue
         outcome = try_file(job) if have else next(computed)
         # Only if the file did not change meanwhile, as a log that is still being written does.
         if staging and entry and isinstance(outcome, RunResult) and job.stamp == cache.stamp_of(job):
-            if "series" in outcome.tables:  # it is stored while the caller writes series.parquet
-                with ThreadPoolExecutor(1) as beside:
-                    storing = beside.submit(cache.store, entry, outcome, staging.work)
-                    yield outcome, False
-                storing.result()
-                continue
-            cache.store(entry, outcome, staging.work)
+            if "series" in outcome.tables:
+                staging.background.submit(partial(cache.store, entry, outcome, staging.work))
+            else:
+                cache.store(entry, outcome, staging.work)
         yield outcome, False
     if folder:
         cache.prune(folder, set(entries))
@@ -225,8 +223,9 @@ def reduce(
         time_column=time_column,
     )
     found = find_inputs(inputs, skip=out)
+    traced = len(found.files) <= MOST_HISTORIES
     todo = [
-        Job(name, path, loaded.source if loaded else None, flags, series, monte_carlo)
+        Job(name, path, loaded.source if loaded else None, flags, series, monte_carlo, traced=traced)
         for name, path in found.files.items()
     ]
     if frames := tuple(path.absolute() for item in as_paths(ir) for path in matching_paths(item)):

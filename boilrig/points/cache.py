@@ -10,6 +10,7 @@ from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.feather
@@ -26,7 +27,14 @@ from rig_configs.source import Source
 
 # What zipfile, json and Arrow raise. A changed bit can also claim a password, or another compression.
 _DAMAGE = (OSError, ValueError, KeyError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
-_PLAIN_TYPES = {"float64", "int64", "bool", "str", "datetime64[us, UTC]", "datetime64[ns, UTC]"}
+_PLAIN_TYPES = {
+    np.dtype(float): pa.float64(),
+    np.dtype(np.int64): pa.int64(),
+    np.dtype(bool): pa.bool_(),
+    pd.StringDtype(na_value=np.nan): pa.large_string(),
+    **{pd.DatetimeTZDtype(unit, "UTC"): pa.timestamp(unit, "UTC") for unit in ("us", "ns")},
+}
+_FEW_ROWS = 300
 
 
 def with_file_hash(job: Job) -> Job:
@@ -54,6 +62,7 @@ def entry_for(folder: Path, job: Job) -> Path | None:
     frames = [footage_hash(path) for path in job.footage.files or [frames_folder(job.path)] if path.exists()]
     # Where the files lie has no bearing, so that an archive can be moved.
     plain = replace(job, path=Path(job.path.name), stamp="", rig=job.rig and Source("", job.rig.text))
+    plain = replace(plain, traced=False)  # so that a batch keeps its results as it grows
     return (
         folder
         / f"{text_hash(json.dumps([repr(plain), edits.is_file() and file_hash(edits), frames, versions()]))[:32]}.zip"
@@ -78,14 +87,18 @@ def store(entry: Path, result: RunResult, work: Path) -> None:
 
 
 def _as_arrow(table: pd.DataFrame) -> pa.Table:
-    """Return the table for Arrow. Plain columns need no record of pandas's types, which is slow to make."""
-    kinds = set(map(str, set(table.dtypes)))
-    if not kinds <= _PLAIN_TYPES or not table.index.equals(pd.RangeIndex(len(table))):
+    """Return the table for Arrow. For a few rows of plain values, pandas's own way takes several times as long."""
+    kinds = list(map(_PLAIN_TYPES.get, table.dtypes))
+    if (
+        len(table) > _FEW_ROWS
+        or any(kind is None for kind in kinds)
+        or not table.index.equals(pd.RangeIndex(len(table)))
+    ):
         return pa.Table.from_pandas(table, nthreads=1)
-    floats = table.dtypes.to_numpy() == "float64"
-    numbers = iter(table.iloc[:, floats].to_numpy().T)
-    columns = [next(numbers) if is_float else table.iloc[:, place] for place, is_float in enumerate(floats)]
-    return pa.table(columns, names=list(table.columns))
+    columns = zip(table.to_numpy(object).T.tolist(), kinds, strict=True)
+    return pa.Table.from_arrays(
+        [pa.array(*column, from_pandas=True) for column in columns], list(table.columns)
+    )
 
 
 def _as_feather(table: pd.DataFrame) -> pa.Buffer:

@@ -3,7 +3,7 @@
 import json
 from collections import defaultdict
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import pandas as pd
@@ -28,6 +28,11 @@ _WRITTEN = (
 _EVENT_COLUMNS = ["run", "section", "time", "kind", "q", "dT_sat"]
 
 
+def _finish(series: SeriesWriter, origin: str, staging: Staging) -> None:
+    series.finish(origin)
+    staging.seal("series.parquet")
+
+
 class BatchResults:
     """Keeps each file's small tables, and the histories of the first few only, so that memory stays flat."""
 
@@ -49,7 +54,8 @@ class BatchResults:
         self.drawn: list[RunResult] = []
         self._parts: dict[str, list[pd.DataFrame]] = defaultdict(list)
         self.facts: dict[str, dict[str, None]] = defaultdict(dict)
-        self._series = SeriesWriter(staging.path("series.parquet")) if staging else None
+        self._staging = staging
+        self._series: SeriesWriter | None = None
         self._rigs: dict[str, str] = {}
 
     def add(self, outcome: RunResult | str) -> None:
@@ -66,8 +72,9 @@ class BatchResults:
             )
         for chapter, facts in outcome.facts.items():
             self.facts[chapter] |= dict.fromkeys(facts)
-        if self._series and "series" in outcome.tables:
-            self._series.add(outcome.name, outcome.tables["series"])
+        if self._staging and "series" in outcome.tables:
+            self._series = self._series or SeriesWriter(self._staging.path("series.parquet"))
+            self._staging.background.submit(partial(self._series.add, outcome.name, outcome.tables["series"]))
         for name in outcome.tables.keys() & _GATHERED:
             (parts := self._parts[name]).append(outcome.tables[name])
             if len(parts) > 50:  # a small DataFrame is mostly overhead
@@ -101,6 +108,6 @@ class BatchResults:
         if self._parts["profiles"]:
             write_parquet(self.table("profiles"), staging.path("profiles.parquet"), origin)
         if self._series:
-            self._series.finish(origin)
-            self._series = None  # a closed file cannot be pickled
+            staging.background.submit(partial(_finish, self._series, origin, staging))
+        self._series = self._staging = None  # they cannot be pickled
         staging.path("provenance.json").write_text(origin + "\n", encoding="utf-8")

@@ -13,7 +13,7 @@ from boilrig.runs.discovery import frames_folder
 from boilrig.runs.ir_frames import Footage, FrameMatcher
 from boilrig.runs.loader import Job, Prepared, prepare
 from reduction.points.pipeline import Reduced, reduce_run
-from reduction.points.time_tables import event_tables, series_table
+from reduction.points.time_tables import event_columns, series_table
 from reduction.points.undeclared import undeclared
 from reduction.properties.fluid import WORDS, Fluid
 from reduction.sections.base import sections_of
@@ -34,7 +34,7 @@ class RunResult:
     tables: dict[str, pd.DataFrame] = field(repr=False)
     """`points`, `budget`, and perhaps `stations`, `series` and `notes`.
 
-    With a history: `events`, `steps`, and `trace` and `windows` to draw.
+    With a history: `events` and `steps`. If the job is `traced`, also `trace` and `windows` to draw.
     """
     facts: dict[str, list[str]]
     """Sentences for the report, by chapter, that runs on one rig have in common."""
@@ -108,15 +108,24 @@ def reduce_prepared(job: Job, run: Prepared) -> tuple[RunResult, Reduced]:
     with ThreadPoolExecutor(1) as beside:  # the rows and the points do not depend on each other
         series = beside.submit(series_table, rig, fluid, run.time, run.values) if job.series else None
         reduced = reduce_run(rig, fluid, run.time, run.values, run.decisions, scans)
-        events = event_tables(rig, reduced, run.time, run.values, run.decisions)
-    tables = {"points": reduced.points, **events}
-    for table in tables.values():
-        table["time_basis"], table["simulated"] = run.info.time_basis, run.info.simulated
+        events = event_columns(rig, reduced, run.time, run.values, run.decisions)
+    tables = {"points": reduced.points, "budget": reduced.budget, **reduced.foils}
+    tables["points"]["time_basis"], tables["points"]["simulated"] = run.info.time_basis, run.info.simulated
     if len(reduced.stations):
         tables["stations"] = reduced.stations.assign(simulated=run.info.simulated)
-    tables |= {"budget": reduced.budget} | reduced.foils
     for table in tables.values():
         table.insert(0, "run", job.name)
+    for name, columns in events.items():
+        count, labels = (
+            len(columns["time"]),
+            {"time_basis": run.info.time_basis, "simulated": run.info.simulated},
+        )
+        labelled = (
+            {"run": np.full(count, job.name)}
+            | columns
+            | {key: np.full(count, x) for key, x in labels.items()}
+        )
+        tables[name] = pd.DataFrame(labelled, copy=False)
     if series:
         tables["series"] = series.result()
     exact = undeclared(rig)
@@ -139,7 +148,8 @@ def reduce_prepared(job: Job, run: Prepared) -> tuple[RunResult, Reduced]:
     warnings = [f"{job.name}: {text}" for text in remarks]
     if channels := [name for name in exact if name in rig.channels]:
         warnings.append(_undeclared_warning(channels))
-    return RunResult(job.name, rig.name, tables | _history_tables(reduced), facts, warnings, origin), reduced
+    tables |= _history_tables(reduced) if job.traced else {}
+    return RunResult(job.name, rig.name, tables, facts, warnings, origin), reduced
 
 
 def reduce_file(job: Job) -> RunResult:

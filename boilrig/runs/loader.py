@@ -38,6 +38,8 @@ class Job:
     series: bool = False
     monte_carlo: bool = False
     footage: Footage = Footage()  # noqa: RUF009
+    traced: bool = True
+    """Whether the result holds the lines from which the run's history is drawn."""
     sha256: str = ""
     stamp: str = ""
     """These two are the cache's, where there is one."""

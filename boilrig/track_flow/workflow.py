@@ -13,7 +13,7 @@ import pandas as pd
 from boilrig.burnout.wick import wick_of
 from boilrig.options import check_out_folder, option_quantity, option_range
 from boilrig.output.progress import progress as report_progress
-from boilrig.parallel import usable_cores
+from boilrig.processes import usable_cores
 from boilrig.public import Progress, public
 from boilrig.rigs.loader import load_rig
 from boilrig.track_flow.case import edited_files, stored_cell, write_case, write_end_time

@@ -60,21 +60,22 @@ def read_log(path: Path, settings: LogSettings = _UNSTATED) -> Run:
 
 def as_run(name: str, table: LogTable, settings: LogSettings) -> Run:
     clock = find_times(table, settings)
-    others = table.frame.drop(columns=list(clock.columns))
-    marks = [header for header in others if is_mark_column(header)]
-    simulated = any(any_simulated(others[header].unique()) for header in marks)
-    others = others.drop(columns=[header for header in marks if others[header].dtype != "float64"])
-    data = others.select_dtypes("float64")
-    if data.empty:
+    kinds = {header: kind for header, kind in table.frame.dtypes.items() if header not in clock.columns}
+    marks = [header for header in kinds if is_mark_column(header)]
+    simulated = any(any_simulated(table.frame[header].unique()) for header in marks)
+    numeric = [header for header, kind in kinds.items() if kind == "float64"]
+    if not numeric or table.frame.empty:
         advice = "If it has them, give --header-line, or state separator under [log] in the rig file."
         raise InputError(f"no column of readings was found. {advice}")
     remarks = [*table.remarks, *clock.remarks]
-    if wordy := [repr(header) for header in others if header not in data and others[header].ne("").any()]:
+    texts = [header for header, kind in kinds.items() if kind != "float64" and header not in marks]
+    if wordy := [repr(header) for header in texts if table.frame[header].ne("").any()]:
         remarks.append(f"Columns without numbers were left out: {', '.join(wordy)}.")
-    units = [table.units[header] for header in data]
-    data = data.rename(columns={"time": "time (as logged)"})
-    run_units = dict(zip(data, units, strict=True))
-    data = pd.concat([clock.times.rename("time"), data], axis="columns")
+    names = ["time (as logged)" if header == "time" else header for header in numeric]
+    run_units = {own: table.units[header] for own, header in zip(names, numeric, strict=True)}
+    data = pd.concat([clock.times, table.frame[numeric]], axis="columns").set_axis(
+        ["time", *names], axis="columns"
+    )
     if clock.times.hasnans:
         data = data.dropna(subset="time")
     if data["time"].iloc[0] > data["time"].iloc[-1] and data["time"].is_monotonic_decreasing:

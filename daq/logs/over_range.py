@@ -28,7 +28,7 @@ def without_overloads(numbers: Array, header: str, lines: Lines) -> tuple[Array,
         remarks += count_remark(lines[overloaded], "cell", f"of {header!r} read as missing for an overload")
         numbers = np.where(overloaded, np.nan, numbers)
         ends = _ends(numbers)
-    if not np.isin(ends.round(2), _CODES).any():
+    if not (ends.round(2)[:, None] == _CODES).any():
         return numbers, remarks
     coded = np.isin(numbers.round(2), _CODES)
     others = numbers[~coded & ~np.isnan(numbers)]

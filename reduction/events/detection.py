@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from operator import itemgetter
+from typing import Any
 
 import numpy as np
-import pandas as pd
+from numpy.typing import NDArray
 
 from reduction.events.evidence import SAME_AS_LIQUID
 from reduction.events.excursions import find_excursions
@@ -12,7 +13,7 @@ from reduction.events.onset import Onset
 from reduction.events.regime import cooling_of
 from reduction.marks import Decisions
 from reduction.results import SectionResults
-from reduction.signals import forward_fill, highest_behind, range_behind, running_median
+from reduction.signals import forward_fill, highest_behind, median, middle_range, range_behind, running_median
 from reduction.steady_state.history import History
 
 _COLUMNS = {
@@ -58,8 +59,11 @@ def _end_of_boiling(
 
 def find_events(
     history: History, section: str, onsets: Sequence[Onset], decisions: Decisions
-) -> pd.DataFrame:
-    """Return one row for each event, in order of time. Marks of a kind replace what would be found of that kind."""
+) -> dict[str, NDArray[Any]]:
+    """Return columns with one row for each event, in order of time.
+
+    Marks of a kind replace what would be found of that kind.
+    """
     results, count = history.results[section], len(history.t)
     q, superheat = (results.get(name, np.full(count, np.nan)) for name in ("q", "dT_sat"))
 
@@ -85,10 +89,7 @@ def find_events(
         *(event("excursion" if e.recovers else "chf", e.block, sensor=e.sensor) for e in excursions),
     ]
     events.sort(key=itemgetter("row"))
-    columns = {
-        name: pd.Series([each[name] for each in events], dtype=kind) for name, kind in _COLUMNS.items()
-    }
-    return pd.DataFrame(columns)
+    return {name: np.array([each[name] for each in events], kind) for name, kind in _COLUMNS.items()}
 
 
 def branches(history: History, section: str, windows: Sequence[slice]) -> list[str]:
@@ -100,8 +101,8 @@ def branches(history: History, section: str, windows: Sequence[slice]) -> list[s
     floor = 0.002 * np.abs(q).max()
     found, direction, since, previous = [], "", 0, float(q[0])
     for blocks in map(history.covering, windows):
-        level = float(np.median(q[blocks]))
-        ripple = float(np.ptp(np.quantile(q[blocks], [0.05, 0.95])))
+        level = float(median(q[blocks]))
+        ripple = middle_range(q[blocks], 0.05)
         # The way there may have led over a summit that was never held. A small overshoot does not count.
         way = q[since : blocks.start] - level
         far = way[np.abs(way) > max(0.1 * abs(level), 2 * ripple, floor)]

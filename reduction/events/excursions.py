@@ -56,13 +56,14 @@ def _runaways(results: SectionResults, wall: Array, has_flow: bool) -> list[tupl
         now, then = slice(span, -span), slice(2 * span, None)
         rise = wall[then] - wall[now]
         least = enough[now]
-        if not np.any(rise >= least):
+        if not (rise >= least).any():
             continue
         load_before = -highest_behind(-load, span)[now]
         more = highest_behind(load, span)[then] / np.where(load_before > 0, load_before, np.nan) - 1
-        warmer = np.max([x[then] - x[now] for x in surroundings], axis=0, initial=0)
-        stir = range_behind(wall, 2 * span)[now]
-        runs = (rise - 1.2 * more * excess[now] - warmer >= least) & (stir < rise / 3)
+        warmer = np.maximum(np.maximum(*(x[then] - x[now] for x in surroundings)), 0)
+        if not (runs := rise - 1.2 * more * excess[now] - warmer >= least).any():
+            continue
+        runs &= range_behind(wall, 2 * span)[now] < rise / 3  # it was calm before
         # A wall that hardly boils may read below saturation. So does one whose heater is only being turned up.
         jumps = (superheat[now] > -_NEAR_SATURATION) & (more < 0.5)
         jumps &= rise >= np.minimum(_FILM_RISE, dry_out[now])

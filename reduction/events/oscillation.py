@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.fft import next_fast_len, rfft
 
-from reduction.signals import median, spikes_in
+from reduction.signals import median, spikes_in, without_trend
 from rig_configs.units import Array
 
 _LEAST_ROWS, _LEAST_CYCLES = 16, 3
@@ -51,7 +51,7 @@ def oscillation(t: Array, x: Array) -> tuple[float, float]:
     sound = ~spikes_in(x, 0.0)
     slots, x = (t[sound] - t[0]) / spacing, x[sound]
     rounding = 1e-9 * np.abs(x).max()
-    x = x - np.polynomial.Polynomial.fit(slots, x, 1)(slots)
+    x = without_trend(slots, x)
 
     frequencies, power = _spectrum(slots, x)
     line = int(np.argmax(power))

@@ -1,12 +1,13 @@
 """Each step of the flux: how long the section took to settle, and how its pressure drop oscillated."""
 
+from typing import Any
+
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from reduction.events.excursions import find_excursions
 from reduction.events.oscillation import oscillation
-from reduction.signals import forward_fill, median, running_median, running_scatter
+from reduction.signals import forward_fill, median, running_median, running_scatter, without_trend
 from reduction.steady_state.history import History
 from rig_configs.units import Array
 
@@ -57,8 +58,8 @@ def settling_time(t: Array, x: Array, before: float) -> float:
         return np.nan
     t, x = t[known] - t[0], running_median(x[known], 3)
     tail = slice(-max(len(x) // 5, 4), None)
-    final, index = median(x[tail]), np.arange(len(x[tail]))
-    ripple = np.abs(x[tail] - np.polynomial.Polynomial.fit(index, x[tail], 1)(index)).max()
+    final, index = median(x[tail]), np.arange(len(x[tail]), dtype=float)
+    ripple = np.abs(without_trend(index, x[tail])).max()
     change = max(abs(final - before), abs(final - x[0]))
     if change <= 6 * ripple + 1e-9 * abs(final):  # it swings on, or its change is lost in the noise
         return np.nan
@@ -72,8 +73,8 @@ def settling_time(t: Array, x: Array, before: float) -> float:
     return crossing if crossing <= _SETTLED_BY * t[-1] else np.nan
 
 
-def power_steps(history: History, section: str, t: Array, values_dp: Array | None) -> pd.DataFrame:
-    """Return one row for each step. `t` and `values_dp`, the measured pressure drop, have every row of the run."""
+def power_steps(history: History, section: str, t: Array, values_dp: Array | None) -> dict[str, NDArray[Any]]:
+    """Return columns with one row for each step. `t` and the measured `values_dp` have every row of the run."""
     results, steps = history.results[section], []
     q = results.get("q", np.array([]))
     if np.isfinite(q).sum() >= 10:
@@ -96,6 +97,6 @@ def power_steps(history: History, section: str, t: Array, values_dp: Array | Non
             rows = slice(max(rows.start, rows.stop - _MOST_ROWS), rows.stop)
             swing = (np.nan, np.nan) if values_dp is None else oscillation(t[rows], values_dp[rows])
             steps.append((history.edges[start], q_before, q_after, settling, *swing))
-    return pd.DataFrame(
-        {name: np.array([step[i] for step in steps], kind) for i, (name, kind) in enumerate(_COLUMNS.items())}
-    )
+    return {
+        name: np.array([step[i] for step in steps], kind) for i, (name, kind) in enumerate(_COLUMNS.items())
+    }

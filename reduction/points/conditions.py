@@ -51,6 +51,12 @@ def _largest(differences: Array) -> float:
     return float(np.abs(differences).max())
 
 
+def _typical(rows: Array) -> Array:
+    """Return the median of each column, none of which has a gap. For a few rows, `np.median` is slow."""
+    ordered = np.sort(rows, axis=0)
+    return np.asarray((ordered[(len(rows) - 1) // 2] + ordered[len(rows) // 2]) / 2)
+
+
 def _sweeps(q: Array, state: Array) -> list[Rows]:
     """Split points, in the order of measurement, wherever the state differs from that at the nearest flux."""
     starts = [0]
@@ -67,8 +73,8 @@ def _distance(q: Array, state: Array, known: Rows, sweep: Rows) -> float:
     """Return how many steps a sweep is from a condition, at the same flux or on the whole."""
     ordered = known[np.argsort(q[known])]
     expected = np.column_stack([np.interp(q[sweep], q[ordered], column) for column in state[ordered].T])
-    on_the_whole = np.median(state[sweep], axis=0) - np.median(state[known], axis=0)
-    at_same_flux = _largest(np.median(state[sweep] - expected, axis=0))
+    on_the_whole = _typical(state[sweep]) - _typical(state[known])
+    at_same_flux = _largest(_typical(state[sweep] - expected))
     # Scatter makes single points unlike their neighbours. A longer sweep is compared flux by flux.
     return min(at_same_flux, max(_largest(on_the_whole), 0.5)) if len(sweep) < 3 else at_same_flux
 
@@ -95,7 +101,7 @@ def _conditions(q: Array, state: Array) -> list[Rows]:
     lows, highs = np.empty((2, len(sweeps), state.shape[1]))
     last = 0
     for sweep, following in zip(sweeps, [*sweeps[1:], None], strict=True):
-        middle, count = np.median(state[sweep], axis=0), len(found)
+        middle, count = _typical(state[sweep]), len(found)
         near = np.flatnonzero(((lows[:count] - 1 <= middle) & (middle <= highs[:count] + 1)).all(axis=1))
         distance, best = min(((_distance(q, state, found[i], sweep), int(i)) for i in near), default=(2, 0))
         is_stray = (

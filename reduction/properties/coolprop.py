@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from reduction.properties.coolprop_import import complete
 from reduction.properties.fluid import Fluid, Law
 from reduction.properties.interpolation import Axis, row_by_row
 from reduction.properties.mixtures import blend_fluid, blend_names, has_constants
@@ -153,6 +154,7 @@ def _exact(own_name: str) -> tuple[Fluid, Recipe]:
     """Return the fluid with exact look-ups, and the recipe of the fast one."""
     import CoolProp
 
+    complete(own_name)
     if own_name not in CoolProp.CoolProp.get_global_param_string("FluidsList").split(","):
         return blend_fluid(own_name, lambda component: coolprop_fluid(component, exact=True))
     liquid, boiling, gas = (CoolProp.AbstractState("HEOS", own_name) for _ in range(3))

@@ -21,7 +21,9 @@ _TOLERANCES = (2e-8, 2e-8, 1e-7, 1e-6)
 _CHUNK = 32768  # rows that stay in the processor's cache
 _MOST_ROWS_KEPT = 4000  # in one row-by-row answer
 _MOST_ANSWERS_KEPT = 200  # by one law in one process: a solver's or a live run's states never come again
+_EDGE = 1e-6  # of a tile: rounding cannot move a state that is outside an axis this far into it
 
+_Ends = tuple[float, float]
 Recall = Callable[[Any, Callable[[], Array | None]], Array | None]
 """Gives the kept answer to a question, or else the result of the function."""
 
@@ -70,15 +72,21 @@ def _horner(coefficients: Array, offsets: Sequence[Array]) -> Array:
 
     A matrix product is avoided, because its last bit would depend on the number of rows.
     """
-    terms = coefficients[..., None]
+    terms: Any = coefficients[..., None] if coefficients.ndim > 1 else coefficients.tolist()
     for x in offsets:
-        total = terms[0] * x
-        for term in terms[1:-1]:
+        first, *middle, last = terms
+        total = first * x
+        for term in middle:
             total += term
             total *= x
-        total += terms[-1]
+        total += last
         terms = total
-    return terms
+    return np.asarray(terms)
+
+
+def _ends(x: Array) -> _Ends:
+    """Return the least and the greatest value, or NaN for both. For a few values, `min` and `max` take longer."""
+    return float(x[x.argmin()]), float(x[x.argmax()])
 
 
 def _grid(lines: Sequence[Array]) -> list[Array]:
@@ -96,10 +104,15 @@ class Tiled:
         self._tiles: dict[tuple[int, ...], Array | None] = {}
 
     def __call__(self, *state: Array) -> Array:
-        if 0 < len(state[0]) <= _CHUNK and all(
-            axis.low < x.min() and x.max() < axis.high for axis, x in zip(self._axes, state, strict=True)
-        ):  # the usual case, which needs no masks and no copy
-            return self._answer(0, [a.position(x) for a, x in zip(self._axes, state, strict=True)], [*state])
+        if 0 < len(state[0]) <= _CHUNK:  # the usual case needs no masks and no copy
+            with np.errstate(all="ignore"):
+                at = [axis.position(x) for axis, x in zip(self._axes, state, strict=True)]
+            ends = list(map(_ends, at))
+            if all(
+                low > _EDGE and high < a.tiles - _EDGE
+                for a, (low, high) in zip(self._axes, ends, strict=True)
+            ):
+                return self._answer(0, at, [*state], ends)
         result = np.full(len(state[0]), np.nan)
         for start in range(0, len(result), _CHUNK):
             rows = [x[start : start + _CHUNK] for x in state]
@@ -113,14 +126,13 @@ class Tiled:
                 result[start : start + _CHUNK][chosen] = self._answer(0, at, rows)
         return result
 
-    def _answer(self, level: int, at: list[Array], state: list[Array]) -> Array:
-        """Return the function's values. `at` is `state`, measured in tiles of this level."""
+    def _answer(self, level: int, at: list[Array], state: list[Array], ends: Sequence[_Ends] = ()) -> Array:
+        """Return the function's values. `at` is `state`, measured in tiles of this level, and `ends` is its range."""
         corner = []
-        for position in at:
-            low, high = int(position.min()), int(position.max())
-            if low != high:
+        for position, (first, last) in zip(at, ends or map(_ends, at), strict=True):
+            if (low := int(first)) != (high := int(last)):
                 result, below = np.empty(len(position)), position < (low + high + 1) // 2
-                for part in map(np.flatnonzero, (below, ~below)):
+                for (part,) in (below.nonzero(), (~below).nonzero()):
                     result[part] = self._answer(level, [x[part] for x in at], [x[part] for x in state])
                 return result
             corner.append(low)

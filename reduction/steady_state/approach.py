@@ -6,6 +6,7 @@ from reduction.signals import batch_means, white_noise
 from rig_configs.units import Array
 
 _SLOWEST = 900.0  # s: the time constant that is assumed for a course that does not bend at all
+_SPACING = np.linspace(0, 1, 32)  # of the time constants that are tried, on a logarithmic scale
 
 
 def still_to_come(t: Array, x: Array, window: int, clear: float) -> float | None:
@@ -17,7 +18,7 @@ def still_to_come(t: Array, x: Array, window: int, clear: float) -> float | None
     if len(x) < 5 or t[-1] <= t[0] or not np.isfinite(x).all():
         return None
     t, count = t - t[0], min(len(x), 24)
-    taus = np.geomspace(t[-1] / 60, max(_SLOWEST, t[-1]), 32)
+    taus = t[-1] / 60 * (60 * max(_SLOWEST / t[-1], 1)) ** _SPACING
     shapes = np.exp(-batch_means(t, count) / taus[:, None])
     centred, means = shapes - shapes.mean(axis=1, keepdims=True), batch_means(x - x.mean(), count)
     norms = (centred**2).sum(axis=1)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.fft import irfft, next_fast_len, rfft
+from scipy.fft import next_fast_len
 
 from reduction.signals import white_noise
 from rig_configs.units import Array
@@ -20,16 +20,18 @@ class Cycle:
 
 
 def _mismatch(x: Array) -> Array:
-    """Return the mean square difference between x and itself at each lag, up to 0.6 of its length."""
-    x, size = x - x.mean(), next_fast_len(2 * len(x))
-    lags = np.arange(int(0.6 * len(x)))
-    products = irfft(np.abs(rfft(x, size)) ** 2, size)[lags]
-    squares = np.concatenate([[0], np.cumsum(x**2)])
-    return np.asarray((squares[len(x) - lags] + squares[-1] - squares[lags] - 2 * products) / (len(x) - lags))
+    """Return the mean square difference between x and itself at each lag, up to 0.6 of its length. x has mean zero."""
+    length, lags = len(x), int(0.6 * len(x))
+    size = next_fast_len(length + lags, real=True)
+    spectrum = np.fft.rfft(x, size)
+    products = np.fft.irfft(spectrum.real**2 + spectrum.imag**2, size)[:lags]
+    squares = np.concatenate([[0], (x * x).cumsum()])
+    total = squares[length : length - lags : -1] + squares[-1] - squares[:lags] - 2 * products
+    return np.asarray(total / np.arange(length, length - lags, -1))
 
 
 def _period(x: Array, noise: float, variance: float) -> float | None:
-    """Return the shortest lag at which x repeats itself, or None if it does not."""
+    """Return the shortest lag at which x repeats itself, or None if it does not. x has mean zero."""
     mismatch = _mismatch(x)
     floor = min(2 * noise**2, mismatch[1:].min())
     highest = np.maximum.accumulate(mismatch)
@@ -67,17 +69,18 @@ def find_cycles(x: Array, least: Array, longest: float, longest_switched: float)
         part = x[span]
         if len(part) < 12:
             continue
-        variance = part.var()
-        if 3.5 * np.sqrt(variance) <= least[span].mean():
+        centred = part - part.sum() / len(part)
+        variance = np.square(centred).sum() / len(part)
+        if 3.5 * np.sqrt(variance) <= least[span].sum() / len(part):
             continue
         noise = white_noise(part)
-        period = _period(part, noise, variance)
+        period = _period(centred, noise, variance)
         if period and period <= longest and (period <= longest_switched or not _is_staircase(part, period)):
             swing = np.sqrt(8) * (part - _cycle_mean(part, period)).std()  # as for a sine
             cycles.append(Cycle(span, period, float(swing)))
             continue
         before = np.arange(1, len(part))
-        explained = np.cumsum(part - part.mean())[:-1] ** 2 / (before * before[::-1]) / variance
+        explained = centred[:-1].cumsum() ** 2 / (before * before[::-1]) / variance
         if explained.max() > 0.1 and np.sqrt(variance) > 1.3 * noise:
             cut = span.start + 1 + int(np.argmax(explained))
             spans += [slice(span.start, cut), slice(cut, span.stop)]

@@ -80,10 +80,10 @@ def _block_medians(values: Mapping[str, Array], edges: NDArray[np.intp]) -> dict
 
     def medians(x: Array) -> Array:
         blocks = x[rows].astype(float, copy=False)
+        has_gaps = np.isnan(blocks).any()
         blocks.put(spare, np.nan)
         blocks.sort()  # NaN comes last
-        gaps = np.flatnonzero(np.isnan(blocks)) // len(place)
-        known = np.maximum(len(place) - np.bincount(gaps, minlength=len(rows)), 1)
+        known = np.maximum((~np.isnan(blocks)).sum(axis=1), 1) if has_gaps else taken[:, 0]
         return np.asarray((blocks.take(firsts + (known - 1) // 2) + blocks.take(firsts + known // 2)) / 2)
 
     return {name: medians(x) for name, x in values.items()}

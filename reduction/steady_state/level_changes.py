@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
-from reduction.signals import highest_behind, range_behind, running_median, scatter
+from reduction.signals import highest_behind, median, middle_range, range_behind, running_median, scatter
 from rig_configs.units import Array
 
 Blocks = NDArray[np.intp]
@@ -66,7 +66,7 @@ def is_mostly_steps(x: Array, steps: Blocks, lagging: bool = False) -> bool:
     parts = np.split(x, steps)
     jumps = np.abs(_shifted(x, 2)[steps] - _shifted(x, -2)[steps]) * (3 if lagging else 1)
     rests = [part[len(part) // 4 if lagging else min(3, len(part) // 3) :] for part in parts]
-    ranges = np.array([np.ptp(np.quantile(rest, [0.02, 0.98])) for rest in rests])
+    ranges = np.array([middle_range(rest, 0.02) for rest in rests])
     resting = ranges < 0.7 * np.append(jumps[0], jumps)
     return bool(resting.mean() >= 0.75 and resting[np.argmax([len(part) for part in parts])])
 
@@ -116,6 +116,6 @@ def persistent_changes(moves: Blocks, x: Array, least: Array) -> Blocks:
     kept = [
         block
         for block, (old, new) in zip(moves, pairwise(endings), strict=True)
-        if abs(np.median(new) - np.median(old)) > max(least[block], 2 * min(scatter(old), scatter(new)))
+        if abs(median(new) - median(old)) > max(least[block], 2 * min(scatter(old), scatter(new)))
     ]
     return np.array(kept, dtype=np.intp)

@@ -66,7 +66,7 @@ def _is_far_from_steady(rig: Rig, history: History, section: str, step: slice, w
     wall, fluid, t = results["T_wall"][step], results["T_fluid"][step], history.t[step]
     excess = forward_fill(wall - fluid)
     smooth = running_median(excess, 3)
-    excess = np.where(np.abs(excess - smooth) > 8 * np.quantile(np.abs(np.diff(excess)), 0.5), smooth, excess)
+    excess = np.where(np.abs(excess - smooth) > 8 * median(np.abs(np.diff(excess))), smooth, excess)
     level = float(excess[-size:].mean())
     allowed = max(rig.steady.drift * abs(level), rig.steady.temperature_drift)
     whole = still_to_come(t, excess, size, clear=3.3)

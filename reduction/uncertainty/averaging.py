@@ -69,12 +69,13 @@ def average(rig: Rig, values: Mapping[str, Array], windows: Sequence[slice]) -> 
         deviations = np.zeros((len(values), count))
         window = _with_true_power(rig, {name: column[rows] for name, column in values.items()})
         for index, (name, x) in enumerate(window.items()):
-            if len(kept := np.flatnonzero(np.isfinite(x))):
-                lone = _spikes(rig, name, x[kept])
-                kept, spikes[name] = kept[~lone], spikes[name] + int(lone.sum())
-                means[name][point] = x[kept].mean()
+            if (known := np.isfinite(x)).any():
+                lone = _spikes(rig, name, x if known.all() else x[known])
+                spikes[name] += int(np.count_nonzero(lone))
+                kept = np.flatnonzero(known)[~lone] if lone.any() or not known.all() else slice(None)
+                means[name][point] = (used := x[kept]).mean()
                 # Scaled so that their mean over all the rows has the error of the mean over those kept.
-                deviations[index, kept] = (x[kept] - means[name][point]) * (count / len(kept))
+                deviations[index, kept] = (used - means[name][point]) * (count / len(used))
         starts = np.unique(np.linspace(0, count, _MOST_BLOCKS, endpoint=False).astype(int))
         scatter.append(np.add.reduceat(deviations, starts, axis=1) * (len(starts) / count))
     warnings = [

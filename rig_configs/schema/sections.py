@@ -93,8 +93,9 @@ class SectionKeys(RigTable):
         """Return the channels of all roles that have one of these meanings."""
         return tuple(
             name
-            for key, names in self.channels()
-            if set(meanings) & set(self.roles[key].meanings)
+            for key, role in self.roles.items()
+            if any(meaning in role.meanings for meaning in meanings)
+            for _, names in _channels_at(self, key.split("."), ())
             for name in names
         )
 

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from boilrig import user_cache
-from boilrig.head_start import CoolPropProcess
+from boilrig.coolprop_process import CoolPropProcess
 from boilrig.user_cache import DiskStore, cache_folder
 from reduction.properties import coolprop, hydrofluoroethers
 from rig_configs import answers
@@ -141,10 +141,21 @@ def test_the_oldest_answers_go_and_other_files_stay(folder, monkeypatch):
 
 
 def test_the_second_process_answers_until_it_fails():
-    chores = []
-    call = CoolPropProcess(lambda: chores.append("done"))
+    call = CoolPropProcess()
     assert call(os.getpid) != os.getpid()
-    assert call(coolprop._describe, "R134a") == coolprop._describe("R134a")
     with pytest.raises(ValueError, match="math domain"):
         call(math.sqrt, -1)
-    assert (call(os.getpid), chores) == (os.getpid(), ["done"])
+    assert call(os.getpid) == os.getpid()
+
+
+def test_the_quick_import_of_coolprop_changes_no_digit(capfd):
+    """R32 and R125 take their transport properties from other fluids. R410A and R454B are blends."""
+    call, p = CoolPropProcess(), np.linspace(2e5, 3e6, 9)
+    for name in ("R32", "R125", "R134a", "Water", "R410A", "R454B"):
+        assert json.dumps(call(coolprop._describe, name)) == json.dumps(coolprop._describe(name))
+        for key in ("rho_v", "mu_v"):
+            assert np.array_equal(call(coolprop._ask, name, key, p), coolprop._ask(name, key, p))
+    assert call(os.getpid) != os.getpid() and capfd.readouterr() == ("", "")
+    # A fluid that was not completed does differ, so the comparison can fail.
+    question = "__import__('CoolProp').CoolProp.PropsSI('Tcrit', 'Ammonia')"
+    assert call(eval, question) != eval(question)  # noqa: S307

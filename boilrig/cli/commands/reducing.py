@@ -76,10 +76,9 @@ def reduce(
 
     Example: boilrig reduce logs --rig my-rig.toml --out results
     """
-    from boilrig.cli.start_up import give_coolprop_a_head_start, importing
+    from boilrig.cli.start_up import ask_coolprop_elsewhere, importing
 
-    if len(inputs) == 1 and not Path(inputs[0]).is_dir():  # the workers of a batch need the other cores
-        give_coolprop_a_head_start(meanwhile=_DRAWING)
+    ask_coolprop_elsewhere()
     from boilrig.cli.terminal import console, say, say_table, showing_progress, warn
     from boilrig.output.figures.second_core import second_core
 

@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from boilrig.output.figures.style import GREY
 
-MANY = 300  # points: more are drawn small, and as an image inside the PDF
+MANY = 300  # points: more are drawn small
+MOST_VECTORS = 2000  # points: more are drawn as an image inside the PDF
 
 
 def draw_marks(
@@ -22,7 +23,7 @@ def draw_marks(
 ) -> None:
     """Draw points with one entry in the legend. Those that are `hollow` have the entry "Flagged"."""
     x, y, hollow = np.broadcast_arrays(x, y, hollow)
-    size, many = (1.8, True) if len(x) > MANY else (4, False)
+    size, many = 1.8 if len(x) > MANY else 4, len(x) > MOST_VECTORS
     flagged = "_" if "Flagged" in ax.get_legend_handles_labels()[1] else "Flagged"
     for rows, face, words in ((~hollow, colour, text), (hollow, "white", text if hollow.all() else flagged)):
         if rows.any():
@@ -35,7 +36,9 @@ def draw_bounds(ax: Axes, x: ArrayLike, y: ArrayLike, bound: ArrayLike, text: st
     """Draw a bar from y − bound to y + bound at each x, as one line, which is quick."""
     x, y, bound = np.broadcast_arrays(x, y, bound)
     ends = np.column_stack([y - bound, y + bound, np.full(len(x), np.nan)]).ravel()
-    ax.plot(np.repeat(x, 3), ends, color=GREY, lw=0.6, zorder=1.5, rasterized=len(x) > MANY, label=text)
+    ax.plot(
+        np.repeat(x, 3), ends, color=GREY, lw=0.6, zorder=1.5, rasterized=len(x) > MOST_VECTORS, label=text
+    )
 
 
 def number_log_axis(axis: Axis) -> None:

@@ -1,15 +1,18 @@
 """A figure as the bytes of its PNG and PDF files."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+import struct
+import zlib
+from collections.abc import Callable
 from io import BytesIO
 from typing import Any
 
 import matplotlib as mpl
-from fontTools import subset
+import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_pdf import FigureCanvasPdf
 from matplotlib.figure import Figure
 
+from boilrig.output.figures.fonts import fonts_read_once
 from boilrig.output.figures.style import LOOK, drawn
 
 PNG_DPI = 300
@@ -19,43 +22,38 @@ _FOR_FILES: dict[Any, Any] = {
     "savefig.bbox": None,  # a "tight" box of the user's own settings would change the width
 }
 _NO_LAYOUT: dict[Any, Any] = {"figure.autolayout": False, "figure.constrained_layout.use": False}
-_QUICK_PNG = {"compress_level": 3}  # half the time of the usual 6, for a file that is a sixth larger
-_TYPESETTING_TABLES = ["GSUB", "GPOS", "GDEF", "MATH", "kern"]
 
 
-@contextmanager
-def _fonts_without_typesetting() -> Iterator[None]:
-    """Leave the rules for ligatures and kerning out of embedded fonts. Matplotlib has no setting for this.
+def _png(pixels: bytes, width: int) -> bytes:
+    """Return RGBA pixels as a PNG file. Pillow's filters take twice as long, and make a plot no smaller."""
 
-    A PDF places each glyph itself, and never reads them. Trimming them takes longer than drawing the figure.
-    """
-    usual = subset.load_font
+    def chunk(kind: bytes, body: bytes) -> bytes:
+        return len(body).to_bytes(4) + kind + body + zlib.crc32(kind + body).to_bytes(4)
 
-    def load_font(*arguments: Any, **named: Any) -> Any:
-        font = usual(*arguments, **named)
-        for table in filter(font.has_key, _TYPESETTING_TABLES):
-            del font[table]
-        return font
-
-    subset.load_font = load_font
-    try:
-        yield
-    finally:
-        subset.load_font = usual
+    rows, per_metre = np.frombuffer(pixels, np.uint8).reshape(-1, 4 * width), round(PNG_DPI / 0.0254)
+    unfiltered = np.pad(rows, ((0, 0), (1, 0)))  # each row starts with the number of its filter
+    return (
+        b"\x89PNG\r\n\x1a\n"
+        + chunk(b"IHDR", struct.pack(">IIBBBBB", width, len(rows), 8, 6, 0, 0, 0))
+        + chunk(b"pHYs", struct.pack(">IIB", per_metre, per_metre, 1))
+        + chunk(b"IDAT", zlib.compress(unfiltered.data, 3))
+        + chunk(b"IEND", b"")
+    )
 
 
 def png_and_pdf(figure: Figure) -> tuple[bytes, bytes]:
     """Return the figure's two files. The figure's layout is fixed from then on."""
-    png, pdf = BytesIO(), BytesIO()
-    with mpl.rc_context(LOOK | _FOR_FILES | _NO_LAYOUT), _fonts_without_typesetting():
-        FigureCanvasAgg(figure)
+    pixels, pdf = BytesIO(), BytesIO()
+    with mpl.rc_context(LOOK | _FOR_FILES | _NO_LAYOUT), fonts_read_once():
+        canvas = FigureCanvasAgg(figure)
         figure.set_dpi(PNG_DPI)
         if engine := figure.get_layout_engine():
             engine.execute(figure)
             figure.set_layout_engine(None)  # with any engine, even "none", savefig draws twice
-        figure.savefig(png, format="png", dpi=PNG_DPI, pil_kwargs=dict(_QUICK_PNG))
-        figure.savefig(pdf, format="pdf", dpi=600, metadata={"CreationDate": None})
-    return png.getvalue(), pdf.getvalue()
+        figure.savefig(pixels, format="rgba", dpi=PNG_DPI)
+        png = _png(pixels.getvalue(), canvas.renderer.width)
+        FigureCanvasPdf(figure).print_figure(pdf, format="pdf", dpi=600, metadata={"CreationDate": None})
+    return png, pdf.getvalue()
 
 
 def files_of(draw: Callable[[], Figure], columns: int | None, simulated: bool) -> tuple[bytes, bytes]:

@@ -34,6 +34,7 @@ LOOK: dict[Any, Any] = {
     "hatch.linewidth": 0.5,
     "lines.linewidth": 1.1,
     "lines.markersize": 4,
+    "text.hinting": "none",  # which is for screens, and slow
     "text.usetex": False,  # users' text is not escaped for TeX
 }
 _asked_columns: ContextVar[int | None] = ContextVar("columns", default=None)
@@ -83,6 +84,7 @@ def new_figure(
         ax.tick_params(which="both", labelsize=SMALL, width=0.6)  # also for ticks that are made later
         ax.xaxis.label.set_fontsize(_TEXT)
         ax.yaxis.label.set_fontsize(_TEXT)
+        ax.spines[:].set_in_layout(False)  # to measure one, matplotlib finds all the ticks again
         ax.spines[["top", "right"]].set_visible(False)
     return figure, axes
 

@@ -6,10 +6,11 @@ needed, the command refuses. A report, and a file in a folder of earlier results
 
 import warnings
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from itertools import count
 from pathlib import Path, PurePosixPath
 
+from boilrig.output.folder.background import Background
 from boilrig.output.folder.moves import Move, is_taken, mend, move_together, work_folder
 from boilrig.output.folder.ownership import LIST_NAME, Written, list_text, written_files
 from boilrig.output.progress import FolderWarning
@@ -28,6 +29,8 @@ class Staging:
         self._labels: dict[str, tuple[str, str]] = {}
         self._reused: set[str] = set()
         self._backups: dict[str, str] = {}
+        self._hashes: dict[str, str] = {}
+        self.background = Background()
 
     def path(self, name: str, *, kind: str = "", made_from: str = "") -> Path:
         """Return where to write the file `name`. Files written beside it become results too.
@@ -37,6 +40,10 @@ class Staging:
         self._labels[name] = (kind or self.kind, made_from)
         (self._new / name).parent.mkdir(parents=True, exist_ok=True)
         return self._new / name
+
+    def seal(self, name: str) -> None:
+        """Hash a finished file now, so that `commit` need not."""
+        self._hashes[name] = file_hash(self._new / name)
 
     def reuse(self, name: str, made_from: str) -> bool:
         """Keep the earlier file `name` if it is unchanged and has this `made_from`. Return whether it does."""
@@ -51,6 +58,7 @@ class Staging:
 
     def commit(self) -> None:
         """Move the results in, and remove the earlier results of this kind."""
+        self.background.finish()
         earlier, new = written_files(self.out), self._staged()
         needed = [*new, LIST_NAME]
         stale = {name for name, file in earlier.items() if file.kind == self.kind} - self._reused
@@ -94,7 +102,7 @@ class Staging:
         for path in sorted(filter(Path.is_file, self._new.rglob("*"))):
             name = path.relative_to(self._new).as_posix()
             kind, made_from = self._labels.get(name, (self.kind, ""))
-            files[name] = Written(kind, file_hash(path), made_from)
+            files[name] = Written(kind, self._hashes.get(name) or file_hash(path), made_from)
         return files
 
 
@@ -133,8 +141,9 @@ def staged(out: Path | Staging, kind: str) -> Iterator[Staging]:
     mend(out)
     with work_folder(out) as work:
         staging = Staging(out, kind, work)
-        yield staging
-        staging.commit()
+        with closing(staging.background):
+            yield staging
+            staging.commit()
 
 
 @contextmanager

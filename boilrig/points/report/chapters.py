@@ -45,14 +45,14 @@ def headline(points: pd.DataFrame) -> pd.DataFrame:
 
 
 def _histories(results: BatchResults) -> Iterator[Block]:
-    traced = [run for run in results.drawn if "trace" in run.tables]
-    if traced and len(results.origins) > MOST_HISTORIES:
-        yield Text(
-            f"There are more than {MOST_HISTORIES} runs, so only the first is drawn. To see another, "
-            "reduce it alone into another folder, or open it with `boilrig review`."
-        )
-        traced = traced[:1]
-    for run in traced:
+    if len(results.origins) + len(results.failures) > MOST_HISTORIES:
+        if any("events" in run.tables for run in results.drawn):
+            yield Text(
+                f"There are more than {MOST_HISTORIES} runs, so their histories are not drawn. To see one, "
+                "reduce that run alone into another folder, or open it with `boilrig review`."
+            )
+        return
+    for run in (run for run in results.drawn if "trace" in run.tables):
         yield history_plot(run.name, run.tables["trace"], run.tables["windows"], run.tables["events"])
 
 

@@ -37,7 +37,7 @@ def history_plot(run: str, trace: pd.DataFrame, windows: pd.DataFrame, events: p
 
 
 def _history(trace: pd.DataFrame, windows: pd.DataFrame, events: pd.DataFrame) -> Figure:
-    trace = trace[trace["column"].isin(trace["column"][trace["value"].notna()])]
+    trace = trace[trace["column"].isin(trace["column"][trace["value"].notna()].unique())]
     columns, sections = set(trace["column"]), list(trace["section"].unique())
     panels = [name for name in ("T_wall", "q", "m_dot", "dp_channel") if name in {*columns, "T_wall"}]
     length = trace["t"].max()

@@ -12,6 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from boilrig.output.display_units import label, shown, with_signs
+from boilrig.output.figures.marks import MOST_VECTORS
 from boilrig.output.figures.style import (
     COLOURS,
     GREY,
@@ -49,7 +50,6 @@ _MOST_BARS = 60  # in one panel
 _SHORTEST_BAR = 0.012  # of the axis. A shorter one hides behind its marker.
 _BAR_ROOM = 0.35  # of the range of the points. One uncertain point must not flatten the rest.
 _CROWD = 150  # points in one panel, above which the markers are small and pale
-_MOST_VECTORS = 2000
 _LETTER_WIDTH = 0.056  # inches, in a legend
 
 
@@ -84,7 +84,7 @@ def draw_markers(ax: Axes, table: pd.DataFrame, x: str, y: str, looks: Looks) ->
     size = 2.2 if len(table) > _CROWD else 3.2 if len(ax.figure.axes) > 2 else 4.0
     common: Look = {
         "linestyle": "none",
-        "rasterized": len(table) > _MOST_VECTORS,
+        "rasterized": len(table) > MOST_VECTORS,
         "markeredgewidth": size / 6,
     }
     common["alpha"] = 0.25 if is_crowd(table) else 1.0

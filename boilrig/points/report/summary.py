@@ -96,7 +96,7 @@ def _key_results(results: BatchResults, section: str) -> pd.DataFrame:
         table[table["section"] == section]
         for table in (results.points, results.stations, results.table("events"))
     )
-    searched = any("trace" in run.tables for run in results.drawn)
+    searched = any("events" in run.tables for run in results.drawn)
     rows = [
         *_highest("Highest heat flux", "q", points),
         *_highest("Highest h", "h", points),

@@ -12,7 +12,7 @@ _PREAMBLE_BYTES = 100_000  # it has a line for each channel
 
 
 def parse(text: bytes, settings: LogSettings) -> LogTable | None:
-    header = _HEADER.search(text, 0, _PREAMBLE_BYTES)
+    header = b"Scan" in text[:_PREAMBLE_BYTES] and _HEADER.search(text, 0, _PREAMBLE_BYTES)
     if not header:
         return None
     table = parse_under(header, settings)

@@ -6,11 +6,15 @@ from functools import partial
 import pytest
 
 from boilrig.output.figures.second_core import second_core, shared
+from boilrig.user_cache import DiskStore
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*multi-threaded:DeprecationWarning")
 
 
-@pytest.fixture(autouse=True)
-def two_cores(monkeypatch):
-    monkeypatch.delitem(sys.modules, "matplotlib", raising=False)
+@pytest.fixture(autouse=True, params=["spawn", "fork"] if sys.platform == "linux" else ["spawn"])
+def command_on_two_cores(request, monkeypatch):
+    monkeypatch.setattr("rig_configs.answers.store", DiskStore(only_boilrig_runs=True))
+    monkeypatch.setattr("boilrig.output.figures.second_core.can_fork", lambda: request.param == "fork")
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0, 1}, raising=False)
 
 

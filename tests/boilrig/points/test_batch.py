@@ -1,4 +1,7 @@
+import os
 import shutil
+import subprocess
+import sys
 
 import pandas as pd
 import pytest
@@ -88,3 +91,44 @@ def test_only_our_own_stale_tables_are_removed(released, tmp_path):
     for series in (True, False):
         boilrig.reduce(released / "run.parquet", out=tmp_path, series=series)
         assert (tmp_path / "series.parquet").exists() == series and (tmp_path / "profiles.parquet").exists()
+
+
+def test_histories_are_drawn_for_few_runs_and_a_growing_batch_keeps_its_results(sink, tmp_path, monkeypatch):
+    for module in ("batch", "report.chapters"):
+        monkeypatch.setattr(f"boilrig.points.{module}.MOST_HISTORIES", 2)
+    logs = [shutil.copy(sink / "log.csv", tmp_path / f"{name}.csv") for name in "abc"]
+
+    def reduced(logs):
+        result = boilrig.reduce(logs, rig=sink / "log.toml", out=tmp_path / "out")
+        drawn = [name for name in result.figure_names if name.startswith("history")]
+        return result.reused, drawn, "histories are not drawn" in result.report.read_text(encoding="utf-8")
+
+    assert reduced(logs[:2]) == (0, ["history-a", "history-b"], False)
+    assert reduced(logs) == (2, [], True)
+    assert reduced(logs[1:]) == (1, ["history-b", "history-c"], False)
+
+
+def test_the_command_with_all_its_processes_gives_the_points_of_a_plain_script(sink, tmp_path):
+    """With a new cache, the command asks CoolProp elsewhere. It also shares the files and the figures."""
+    logs = [shutil.copy(sink / "log.csv", tmp_path / f"{name}.csv") for name in "ab"]
+    options = ["--rig", sink / "log.toml", "--out", tmp_path / "out", "--jobs", "2", "--series"]
+    settings = os.environ | {"BOILRIG_CACHE": str(tmp_path / "cache")}
+    command = [sys.executable, "-m", "boilrig", "reduce", *logs, *options]
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", env=settings, check=True)
+    assert "CoolProp" not in done.stdout + done.stderr and "Traceback" not in done.stderr
+    plain = boilrig.reduce(logs, rig=sink / "log.toml")
+    pd.testing.assert_frame_equal(
+        pd.read_parquet(tmp_path / "out/points.parquet"), plain.points, check_exact=True
+    )
+    assert sorted(path.stem for path in tmp_path.glob("out/figures/*.pdf")) == sorted(plain.figure_names)
+    assert len(pd.read_parquet(tmp_path / "out/series.parquet")) == 3000
+
+
+def test_a_series_that_cannot_be_written_leaves_no_results(sink, tmp_path, monkeypatch):
+    def full_disk(*_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr("boilrig.output.tables.SeriesWriter.add", full_disk)
+    with pytest.raises(OSError, match="No space"):
+        boilrig.reduce(sink / "log.csv", rig=sink / "log.toml", out=tmp_path, series=True)
+    assert not [path for path in tmp_path.iterdir() if path.name != ".cache"]

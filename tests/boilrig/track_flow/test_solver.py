@@ -10,7 +10,7 @@ import pytest
 
 import boilrig
 from boilrig.output.progress import listener
-from boilrig.parallel import usable_cores
+from boilrig.processes import usable_cores
 from boilrig.track_flow.case import read_cell, write_case
 from boilrig.track_flow.openfoam import find_openfoam
 from boilrig.track_flow.solver import only_runner, reached, solve

@@ -29,7 +29,7 @@ def reduced(t, wall, q, decisions=Decisions()):  # noqa: B008
 
 def events_of(t, wall, q, decisions=Decisions()):  # noqa: B008
     run = reduced(t, wall, q, decisions)
-    events = find_events(run.history, "s", run.onsets["s"], decisions)
+    events = pd.DataFrame(find_events(run.history, "s", run.onsets["s"], decisions))
     return events.assign(t=t[events.row])
 
 
@@ -108,7 +108,7 @@ def test_a_power_step_is_no_event(period, tau, low, high, end):
 def test_no_events_keep_their_columns_and_a_glitch_is_none():
     t = np.arange(300.0)
     run = reduced(t, T_SAT + 10 + 500.0 * (t == 100), np.full(300, 1e5))
-    events = find_events(run.history, "s", run.onsets["s"], Decisions())
+    events = pd.DataFrame(find_events(run.history, "s", run.onsets["s"], Decisions()))
     assert events.empty
     assert list(events) == ["row", "kind", "q", "dT_sat", "dT_drop", "sensor"]
     assert (events.row.dtype, events.q.dtype) == (np.int64, np.float64)

@@ -1,6 +1,7 @@
 """The answers are those of the exponentials and sines put in: 5 % is left after τ ln 20."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from reduction.events.power_steps import power_steps
@@ -18,7 +19,7 @@ def steps_of(t, results, dp=None):
         {"s": results},
         {"s": Surface.model_construct()},
     )
-    return power_steps(history, "s", t, dp)
+    return pd.DataFrame(power_steps(history, "s", t, dp))
 
 
 def staircase(t, tau):
