@@ -7,7 +7,8 @@ demo: .venv/installed
 	$(BIN)/boilrig demo
 
 test: .venv/installed-dev
-	$(BIN)/pytest -q -n auto
+	$(BIN)/python -m compileall -q boilrig daq fitting reduction rig_configs
+	$(BIN)/pytest -q -n auto --dist loadgroup
 
 # Name some to run only those: make bench ONLY="recorder logs"
 bench: .venv/installed-dev

@@ -9,6 +9,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from boilrig.processes import usable_cores
+
 # The tests run on every core already. More threads for linear algebra would only wait for each other.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
@@ -16,6 +18,17 @@ settings.register_profile("quick", max_examples=40, deadline=None, derandomize=T
 settings.load_profile("quick")
 
 ROOT = Path(__file__).parent.parent
+# These tests mostly wait for sockets and time-outs, and must get a core at once when their wait ends.
+WAITING = (
+    "tests/daq/drivers",
+    "tests/daq/recording",
+    "tests/daq/simulators",
+    "tests/daq/test_soak",
+    "tests/boilrig/acquisition",
+    "tests/boilrig/live/test_page",
+    "tests/boilrig/simulation/test_upsets",
+)
+FEW_CORES = usable_cores() < 4
 
 
 def pytest_configure(config):
@@ -24,6 +37,30 @@ def pytest_configure(config):
         folder = tempfile.TemporaryDirectory(prefix="boilrig-cache-", ignore_cleanup_errors=True)
         config.add_cleanup(folder.cleanup)
         os.environ["BOILRIG_CACHE"] = folder.name
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """Few cores get one more worker, since some tests mostly wait."""
+    return usable_cores() + FEW_CORES
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Keeps a file's tests on one worker, so that its fixtures are made once. The largest groups start first."""
+    for item in items:
+        file = item.nodeid.partition("::")[0]
+        group = Path(file).stem
+        if FEW_CORES and file.startswith(WAITING):
+            group = "drivers" if file.startswith("tests/daq/drivers") else "recording"
+        item.add_marker(pytest.mark.xdist_group(group))
+
+
+def pytest_runtest_setup(item):
+    """Makes the other workers give way to the tests that wait."""
+    shares_cores = FEW_CORES and hasattr(item.config, "workerinput") and hasattr(os, "nice")
+    if shares_cores and not item.nodeid.startswith(WAITING):
+        os.nice(max(0, 10 - os.nice(0)))
 
 
 @pytest.fixture(autouse=True)

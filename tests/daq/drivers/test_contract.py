@@ -78,6 +78,8 @@ class Bench:
         self.values.update({channel: value + 0.125 for channel, value in self.values.items()})
         if self.faults is None:
             return self.driver.read()
+        if CAN[self.driver.name].send_interval:
+            time.sleep(0.03)  # a message with the earlier values may still be on its way
         before = self.faults.replies
         readings = self.driver.read()
         self.replies_a_sweep = self.faults.replies - before
