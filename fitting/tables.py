@@ -29,7 +29,8 @@ class PointTable:
 
     def find(self, word: str) -> str | None:
         """Return the header that `word` stands for, or None."""
-        headers = [h for h in self.frame if h == word] or [h for h in self.frame if self.name(h) == word]
+        every = self.frame.columns.tolist()
+        headers = [word] * every.count(word) or [h for h in every if self.names.get(h) == word]
         if len(headers) > 1:
             found = " and ".join(f"`{header}`" for header in headers)
             raise InputError(

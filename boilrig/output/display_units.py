@@ -56,7 +56,8 @@ def shown_table(frame: pd.DataFrame) -> pd.DataFrame:
             if name in frame
         }
         frame = frame.assign(**times).drop(columns="time_basis")
-    return pd.DataFrame({label(name): shown(name, c) if unit_of(name) else c for name, c in frame.items()})
+    columns = {label(name): shown(name, c.values) if unit_of(name) else c.array for name, c in frame.items()}
+    return pd.DataFrame(columns, frame.index)
 
 
 def plotted(frame: pd.DataFrame, columns: str) -> pd.DataFrame:

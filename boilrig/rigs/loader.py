@@ -3,7 +3,6 @@
 from pathlib import Path
 
 from boilrig.user_cache import use_cache
-from daq.drivers import make_drivers
 from reduction.properties.fluid import Fluid
 from reduction.properties.lookup import find_fluid
 from reduction.sections import KINDS
@@ -23,7 +22,10 @@ def parse_rig(source: Source) -> Rig:
 def load_rig(rig: str | Path | Source) -> Rig:
     """Return a rig file or preset. All is checked except its fluid, which takes seconds to load."""
     loaded = parse_rig(rig if isinstance(rig, Source) else find_rig(rig))
-    make_drivers(loaded)
+    if loaded.instruments or loaded.trip:
+        from daq.drivers import make_drivers
+
+        make_drivers(loaded)
     for index, spec in enumerate(loaded.fits):
         for key, parse, text in (("model", parse_model, spec.model), ("where", parse_condition, spec.where)):
             try:

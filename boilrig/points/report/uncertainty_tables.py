@@ -30,7 +30,8 @@ def undoubted(rows: pd.DataFrame, column: str) -> pd.DataFrame:
     """Return the rows that have a value of `column` which no flag doubts."""
     flags = rows["flags"]
     doubting = [text for text in flags.unique() if any(doubts(f, (column,)) for f in text.split("; ") if f)]
-    return rows[rows[column].notna() & ~flags.isin(doubting)]
+    known = rows[column].notna().to_numpy()
+    return rows[known & ~flags.isin(doubting).to_numpy() if doubting else known]
 
 
 def span(values: pd.Series, digits: int = 3) -> str:
@@ -94,7 +95,7 @@ def results_table(results: BatchResults) -> pd.DataFrame:
     """Return each main result's range and uncertainty. The section is named if there are several."""
     of_points = {name: RESULTS[name].description for name in _OF_POINTS.split()}
     rows = [
-        (section, *_result_row(words, column, part))
+        (section, *_result_row(words, column, part[["flags", column, f"U_{column}"]]))
         for table, names in ((results.points, of_points), (results.stations, _LOCAL))
         for section, part in table.groupby("section", sort=False)
         for column, words in names.items()

@@ -26,6 +26,13 @@ class Row(NamedTuple):
     """Stripped, and without the empty ones at the end."""
 
 
+def _trimmed(record: list[str]) -> list[str]:
+    cells = [cell.strip() for cell in record]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
 def split_rows(lines: Iterable[str], separator: str, first_line: int = 1) -> Iterator[Row]:
     """Yield the rows that are not blank, split into cells."""
     if separator in BLANKS:
@@ -36,10 +43,7 @@ def split_rows(lines: Iterable[str], separator: str, first_line: int = 1) -> Ite
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     number = first_line
     for record in reader:
-        cells = [cell.strip() for cell in record]
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
+        if cells := _trimmed(record):
             yield Row(number, first_line + reader.line_num - 1, cells)
         number = first_line + reader.line_num
 
@@ -59,7 +63,10 @@ class _RowsOnDemand(Sequence[Row]):
             return [self[place] for place in range(len(self))[index]]
         if self._rows[index] is None:
             number, line = self._lines[index]
-            (self._rows[index],) = split_rows([line], self._separator, number)
+            if self._separator in BLANKS:
+                (self._rows[index],) = split_rows([line], self._separator, number)
+            else:  # there are no quotes, so the csv module is not needed
+                self._rows[index] = Row(number, number, _trimmed(line.split(self._separator)))
         return self._rows[index]
 
 
