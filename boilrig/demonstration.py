@@ -71,7 +71,6 @@ def run_demo(out: Path, preset: str | Path, warn: Callable[[str], None]) -> Path
         results = BatchResults(staging, find_inputs(runs))
         for run in runs:
             results.add(reduce_file(Job(run.stem, run)))
-        results.write(staging)
         progress("Fitting")
         fits = []
         for spec in rig.fits:

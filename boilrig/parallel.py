@@ -13,6 +13,7 @@ from rig_configs.errors import BoilrigError, InputError
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
+Chore = Callable[[], object] | None
 
 
 def refuse_if_all_failed(failures: Sequence[str], total: int) -> None:
@@ -47,12 +48,12 @@ def _executor(jobs: int, scheduler: str | None) -> Iterator[Executor]:
 
 
 def in_order(
-    work: Callable[[Job], Result], todo: Sequence[Job], jobs: int, scheduler: str | None
+    work: Callable[[Job], Result], todo: Sequence[Job], jobs: int, scheduler: str | None, chore: Chore = None
 ) -> Iterator[Result]:
     """Yield the result of `work` for each item, in the order of `todo`.
 
     This process is one of the `jobs`. Only a few items are submitted at a time, so memory use does not grow
-    with their number.
+    with their number. If the workers are copies, this process does the `chore` while they begin.
     """
     if not todo or (scheduler is None and min(jobs, len(todo)) == 1):
         yield from map(work, todo)
@@ -63,7 +64,7 @@ def in_order(
             if scheduler:
                 yield from _ahead((executor.submit(work, job) for job in todo), 64)
             else:
-                yield from _alongside(executor, workers, work, todo)
+                yield from _alongside(executor, workers, work, todo, chore if can_fork() else None)
         except BrokenExecutor:
             raise BoilrigError(
                 "A worker process died. Try fewer --jobs, as memory may have run out. In a Python script, put "
@@ -72,16 +73,20 @@ def in_order(
 
 
 def _alongside(
-    pool: Executor, workers: int, work: Callable[[Job], Result], todo: Sequence[Job]
+    pool: Executor, workers: int, work: Callable[[Job], Result], todo: Sequence[Job], chore: Chore = None
 ) -> Iterator[Result]:
     """Yield the results in order, and work here whenever the next one is not ready."""
     # A worker may take seconds to start. So it begins with one of the last items, for which nothing waits yet.
     last = [pool.submit(work, job) for job in todo[-workers:]]
     left = deque(todo[:-workers])
     waiting: deque[Future[Result]] = deque()
+    most = 4 * (workers + 1)
+    if chore:
+        waiting += [pool.submit(work, left.popleft()) for _ in range(min(most - 1, len(left) // 8))]
+        chore()
     while left or waiting:
         started = sum(future.done() for future in last)
-        room = 4 * (workers + 1) - len(waiting)
+        room = most - len(waiting)
         if len(left) > 1 and room and sum(not future.done() for future in waiting) < 3 * started:
             waiting.append(pool.submit(work, left.popleft()))
         elif waiting and (waiting[0].done() or not left or not room):

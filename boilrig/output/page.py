@@ -23,6 +23,7 @@ from boilrig.output.folder.staging import REPORT, Staging, staged
 from boilrig.output.tables import write_csv
 
 MOST_ROWS = 300
+Chore = Callable[[], object]
 
 
 @dataclass(frozen=True)
@@ -83,15 +84,16 @@ def write_report(
     *,
     simulated: bool,
     columns: int | None = None,
+    chores: Sequence[Chore] = (),
 ) -> Path:
     """Write `out/report.html` and `out/figures`, and return the page's path. All text is escaped.
 
     It replaces an earlier report of its `kind`, and keeps one of another as `<kind>.html`.
-    With `columns`, every figure is that many columns of a journal wide.
+    With `columns`, every figure is that many columns of a journal wide. `chores` are done while other cores draw.
     """
     with staged(out, kind) as staging:
         plots = named_plots(chapters)
-        pngs = _save(plots, staging, columns, simulated)
+        pngs = _save(plots, staging, columns, simulated, list(chores))
         images = {id(plot): _embedded(stem, pngs[stem]) for stem, plot in plots.items()}
         staging.path(REPORT).write_text(_render(kind, title, chapters, images, simulated), encoding="utf-8")
     return staging.out / REPORT
@@ -109,18 +111,20 @@ def _embedded(stem: str, png: bytes) -> _Image:
     return _Image(stem, base64.b64encode(png).decode(), inches > 1.5 * WIDTHS[1])
 
 
-def _save(plots: dict[str, Plot], staging: Staging, columns: int | None, simulated: bool) -> dict[str, bytes]:
+def _save(
+    plots: dict[str, Plot], staging: Staging, columns: int | None, simulated: bool, chores: list[Chore]
+) -> dict[str, bytes]:
     """Write each figure's files, and return its PNG. A figure that is in the folder already is not drawn."""
     pngs, missing = {}, {}
     for stem, plot in plots.items():
         data = plot.data.assign(simulated=True) if simulated else plot.data
-        write_csv(data, staging.path(f"figures/{stem}.csv"))
+        chores.append(partial(write_csv, data, staging.path(f"figures/{stem}.csv")))
         made_from = fingerprint(plot.draw, columns, bool(simulated), staging.kind)
         if all(staging.reuse(f"figures/{stem}.{suffix}", made_from) for suffix in ("png", "pdf")):
             pngs[stem] = (staging.out / f"figures/{stem}.png").read_bytes()
         else:
             missing[stem] = made_from
-    drawings = shared([partial(files_of, plots[stem].draw, columns, simulated) for stem in missing])
+    drawings = shared([partial(files_of, plots[stem].draw, columns, simulated) for stem in missing], chores)
     for (stem, made_from), (png, pdf) in zip(missing.items(), drawings, strict=True):
         staging.path(f"figures/{stem}.png", made_from=made_from).write_bytes(png)
         staging.path(f"figures/{stem}.pdf", made_from=made_from).write_bytes(pdf)

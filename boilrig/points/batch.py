@@ -1,6 +1,6 @@
 """Runs and logs to points, files and a report."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -23,6 +23,7 @@ from boilrig.rigs.loader import load_rig
 from boilrig.runs.discovery import Paths, as_paths, find_inputs, frames_folder
 from boilrig.runs.ir_frames import Footage
 from boilrig.runs.loader import Job
+from boilrig.start_up import importing
 from daq.paths import matching_paths, natural_order
 from rig_configs.display import Display, Displayed
 from rig_configs.errors import InputError
@@ -88,6 +89,13 @@ def _chapters(results: BatchResults) -> list["Chapter"]:
     return reduction_chapters(results)
 
 
+def _report_writer() -> Callable[..., Path]:
+    with importing():
+        from boilrig.points.report.chapters import write_reduction_report
+
+    return write_reduction_report
+
+
 def _jobs_that_pay(todo: Sequence[Job]) -> int:
     """Return how many files to reduce at once, where the user has not said."""
     largest = 1
@@ -113,7 +121,9 @@ def _outcomes(
     fresh = [job for job, have in zip(todo, known, strict=True) if not have]
     if scheduler:  # its workers have their own working folder
         fresh = [replace(job, path=job.path.absolute()) for job in fresh]
-    computed = in_order(try_file, fresh, jobs or _jobs_that_pay(fresh), scheduler)
+    computed = in_order(
+        try_file, fresh, jobs or _jobs_that_pay(fresh), scheduler, _report_writer if staging else None
+    )
     for job, entry, have in zip(todo, entries, known, strict=True):
         kept = cache.load(entry) if entry and have else None
         if kept and not (job.traced and "events" in kept.tables and "trace" not in kept.tables):
@@ -253,10 +263,7 @@ def reduce(
         report = None
         if staging is not None:
             report_progress("Writing the report")
-            from boilrig.points.report.chapters import write_reduction_report
-
-            results.write(staging)
-            report = write_reduction_report(staging, results, columns=figure_columns)
+            report = _report_writer()(staging, results, columns=figure_columns)
     for failure in results.failures:
         warn_caller(f"Not reduced: {failure}", NotReducedWarning)
     return Reduction(

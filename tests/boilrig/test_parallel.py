@@ -10,7 +10,8 @@ from boilrig.parallel import _alongside, in_order
 
 
 @pytest.mark.parametrize(("workers", "count"), [(1, 2), (1, 3), (3, 4), (1, 200), (3, 200)])
-def test_each_item_is_done_once_and_comes_in_order(workers, count):
+@pytest.mark.parametrize("chore", [None, int])
+def test_each_item_is_done_once_and_comes_in_order(workers, count, chore):
     done = []
 
     def work(item):
@@ -18,7 +19,7 @@ def test_each_item_is_done_once_and_comes_in_order(workers, count):
         return -item
 
     with ThreadPoolExecutor(workers) as pool:
-        assert list(_alongside(pool, workers, work, range(count))) == [-item for item in range(count)]
+        assert list(_alongside(pool, workers, work, range(count), chore)) == [-item for item in range(count)]
     assert sorted(done) == list(range(count))
 
 

@@ -164,7 +164,8 @@ def outs(cases, tmp_path_factory):
         jobs[name]["rig"].write_text(rig)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(
-            "boilrig.points.report.chapters.write_reduction_report", lambda *_, **__: None
+            "boilrig.points.report.chapters.write_reduction_report",
+            lambda out, results, **_: results.write(out),
         )  # slow, and no table
         for name, job in jobs.items():
             assert not boilrig.reduce(**job, out=folder / name).failures

@@ -76,7 +76,7 @@ def reduce(
 
     Example: boilrig reduce logs --rig my-rig.toml --out results
     """
-    from boilrig.cli.start_up import ask_coolprop_elsewhere, importing
+    from boilrig.start_up import ask_coolprop_elsewhere, importing
 
     ask_coolprop_elsewhere()
     from boilrig.cli.terminal import console, say, say_table, showing_progress, warn

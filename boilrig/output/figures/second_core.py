@@ -4,7 +4,7 @@ import gc
 import importlib
 import warnings
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import partial
@@ -54,9 +54,14 @@ def _helpers(tasks: int) -> list[Helper]:
     return [helper] if (helper := _early.get()) else []
 
 
-def shared(tasks: Sequence[Callable[[], Result]]) -> list[Result]:
-    """Return each task's result. Any helpers take tasks from the end, and are then stopped."""
-    waiting, results, ready = deque(enumerate(tasks)), dict[int, Result](), set()
+def shared(
+    tasks: Sequence[Callable[[], Result]], chores: Iterable[Callable[[], object]] = ()
+) -> list[Result]:
+    """Return each task's result. Any helpers take tasks from the end, and are then stopped.
+
+    This process does the `chores` first, while the helpers begin.
+    """
+    waiting, results, ready = deque(enumerate(tasks)), dict[int, Result](), set[Helper]()
 
     def assist(helper: Helper) -> None:
         with suppress(Exception):  # no task is left, or this one is done again below, where its error shows
@@ -69,14 +74,18 @@ def shared(tasks: Sequence[Callable[[], Result]]) -> list[Result]:
     threads = {helper: Thread(target=assist, args=[helper], daemon=True) for helper in _helpers(len(tasks))}
     for thread in threads.values():
         thread.start()
-    while True:
-        try:
-            index, task = waiting.popleft()
-        except IndexError:
-            break
-        results[index] = task()
-    for helper, thread in threads.items():
-        if helper in ready:
-            thread.join()
-        helper.stop()
+    try:
+        for chore in chores:
+            chore()
+        while True:
+            try:
+                index, task = waiting.popleft()
+            except IndexError:
+                break
+            results[index] = task()
+        for helper in ready.copy():
+            threads[helper].join()
+    finally:
+        for helper in threads:
+            helper.stop()
     return [results[index] if index in results else task() for index, task in enumerate(tasks)]

@@ -112,8 +112,14 @@ def reduction_chapters(results: BatchResults, fits: Sequence[Chapter] = ()) -> l
 def write_reduction_report(
     out: Staging, results: BatchResults, fits: Sequence[Chapter] = (), columns: int | None = None
 ) -> Path:
-    """Write the report, its figures and uncertainty.tex, and return the report's path."""
-    out.path("uncertainty.tex").write_text(uncertainty_latex(results), encoding="utf-8")
+    """Write the tables, the report, its figures and uncertainty.tex, and return the report's path."""
+
+    def write_tables() -> None:
+        results.write(out)
+        out.path("uncertainty.tex").write_text(uncertainty_latex(results), encoding="utf-8")
+
     title, chapters = results.title or "Reduction", reduction_chapters(results, fits)
     simulated = results.points["simulated"].any()
-    return write_report(out, "reduction", title, chapters, simulated=simulated, columns=columns)
+    return write_report(
+        out, "reduction", title, chapters, simulated=simulated, columns=columns, chores=[write_tables]
+    )

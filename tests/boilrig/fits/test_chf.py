@@ -65,7 +65,9 @@ def test_lienhard_and_dhir_agree_with_ht():
 
 
 def test_a_reductions_own_chf_is_ranked_with_the_flow_before_it(tmp_path, monkeypatch):
-    monkeypatch.setattr("boilrig.points.report.chapters.write_reduction_report", lambda *_, **__: None)
+    monkeypatch.setattr(
+        "boilrig.points.report.chapters.write_reduction_report", lambda out, results, **_: results.write(out)
+    )
     t = np.arange(640.0)
     q = np.where(t < 300, 0.5, 0.8) * KATTO_OHNO
     wall = (

@@ -58,7 +58,9 @@ def test_results_are_the_same_in_other_processes_and_on_dask(archive):
 
 
 def test_a_second_pass_redoes_only_what_changed(archive, monkeypatch):
-    monkeypatch.setattr("boilrig.points.report.chapters.write_reduction_report", lambda *_, **__: None)
+    monkeypatch.setattr(
+        "boilrig.points.report.chapters.write_reduction_report", lambda out, results, **_: results.write(out)
+    )
     logs, rig = archive / "logs", archive / "rig.toml"
 
     def again():

@@ -10,7 +10,9 @@ import boilrig
 
 @pytest.fixture
 def no_report(monkeypatch):
-    monkeypatch.setattr("boilrig.points.report.chapters.write_reduction_report", lambda *_, **__: None)
+    monkeypatch.setattr(
+        "boilrig.points.report.chapters.write_reduction_report", lambda out, results, **_: results.write(out)
+    )
 
 
 @pytest.mark.parametrize("case", ["tube", "annulus"])
