@@ -1,6 +1,5 @@
 """Uncertainty by the GUM. It differentiates the reduction itself, so there is no second set of formulas."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -60,15 +59,18 @@ def _channel_shifts(sources: Sequence[ErrorSource], shares: Array) -> dict[str, 
     return shifts
 
 
-def _scatter_bounds(slopes: Sequence[Array], averages: Averages, widths: Array) -> list[Array]:
-    """Return each result's bound from scatter. Its slopes have a row for each channel, moved by its width."""
-    shapes = [slope.shape[1:] for slope in slopes]
-    ends = np.cumsum([math.prod(shape[:-1]) for shape in shapes])
-    bounds = np.zeros((ends[-1], shapes[0][-1]))
+def _side_by_side(results: Mapping[tuple[str, str], Array]) -> Array:
+    """Return the results as one array, by copy, result and point. Each station counts as a result."""
+    return np.concatenate([x[:, None] if x.ndim == 2 else x for x in results.values()], axis=1)
+
+
+def _scatter_bounds(slopes: Array, averages: Averages, widths: Array) -> Array:
+    """Return each result's bound from scatter. The slopes have a row for each channel, moved by its width."""
+    bounds = np.zeros(slopes.shape[1:])
     for point, deviations in enumerate(averages.scatter):
-        by_width = np.hstack([slope[..., point].reshape(len(slope), -1) for slope in slopes]).T
+        by_width = np.ascontiguousarray(slopes[..., point]).T
         bounds[:, point] = bound_of_mean(by_width @ (deviations / np.maximum(widths[:, point, None], 1e-300)))
-    return [rows.reshape(shape) for rows, shape in zip(np.split(bounds, ends[:-1]), shapes, strict=True)]
+    return bounds
 
 
 def first_order(
@@ -89,29 +91,35 @@ def first_order(
         [_copies(model, *with_errors(rig, fluid, [source], [step]), means, {}, 1) for source in apart]
         for step in (_STEP, -_STEP)
     ]
-    slopes, bends = {}, {}
-    for key, rows in batch.items():
-        up, down = (
-            np.concatenate([*(results[key] for results in alone), half])
-            for alone, half in zip(singly, (rows[1 : len(steps) + 1], rows[len(steps) + 1 :]), strict=True)
-        )
-        # At the edge of what can be computed, one side has to do.
-        up, down = (
-            np.where(np.isnan(up), 2 * rows[0] - down, up),
-            np.where(np.isnan(down), 2 * rows[0] - up, down),
-        )
-        slopes[key] = (up - down) / (2 * _STEP)
-        bends[key] = np.abs(up + down - 2 * rows[0])[len(apart) : len(sources)].sum(axis=0) / (2 * _STEP**2)
+    # All the results side by side, with one row for each copy: a loop over them would take longer than the sums.
+    rows = _side_by_side(batch)
+    up, down = (
+        np.concatenate([*(_side_by_side({key: results[key] for key in batch}) for results in alone), half])
+        for alone, half in zip(singly, (rows[1 : len(steps) + 1], rows[len(steps) + 1 :]), strict=True)
+    )
+    # At the edge of what can be computed, one side has to do.
+    up, down = (
+        np.where(np.isnan(up), 2 * rows[0] - down, up),
+        np.where(np.isnan(down), 2 * rows[0] - up, down),
+    )
+    slopes = (up - down) / (2 * _STEP)
+    bends = np.abs(up + down - 2 * rows[0])[len(apart) : len(sources)].sum(axis=0) / (2 * _STEP**2)
+    scatter = _scatter_bounds(slopes[len(sources) :], averages, widths)
+    names = [source.name for source in (*apart, *together)]
+    total = np.sqrt(np.square([*slopes[: len(names)], scatter]).sum(axis=0)) + 0 * rows[0]
+    nonlinear = bends > np.maximum(0.25 * total, 0.01 * np.abs(rows[0]))
 
-    random = _scatter_bounds([slope[len(sources) :] for slope in slopes.values()], averages, widths)
-    spreads, names = {}, [source.name for source in (*apart, *together)]
-    for (key, slope), scatter in zip(slopes.items(), random, strict=True):
-        parts = dict(zip(names, np.abs(slope[: len(names)]), strict=True))
-        parts[SCATTER] = scatter
-        total = np.sqrt(np.sum(np.square(list(parts.values())), axis=0)) + 0 * batch[key][0]
-        spreads[key] = Spread(
-            total, parts, bends[key] > np.maximum(0.25 * total, 0.01 * np.abs(batch[key][0]))
-        )
+    spreads, start = {}, 0
+    for key, copies in batch.items():
+        own = start if copies.ndim == 2 else slice(start, start + copies.shape[1])
+        parts: dict[str, Array] = {}
+        for name, part in zip(
+            [*names, SCATTER], [*np.abs(slopes[: len(names), own]), scatter[own]], strict=True
+        ):
+            # A shared error may have the name of a channel.
+            parts[name] = np.hypot(parts[name], part) if name in parts else part
+        spreads[key] = Spread(total[own], parts, nonlinear[own])
+        start += 1 if copies.ndim == 2 else copies.shape[1]
     return spreads
 
 

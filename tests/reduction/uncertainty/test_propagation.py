@@ -58,6 +58,12 @@ def test_the_reference_case(cases):
         assert points[name].to_numpy() == pytest.approx(expected.to_numpy(), rel=1e-3), name
 
 
+def test_a_shared_error_with_a_channels_name_adds_to_that_channels_own():
+    result = reduced(TRUE, RIG.replace("shared.junction", "shared.T_w"))
+    assert result.points["U_T_wall"][0] == pytest.approx((0.3**2 + 1**2) ** 0.5)  # by hand, as in the GUM
+    assert result.budget.query("result == 'dT_sat'")["share"].sum() == pytest.approx(1)
+
+
 def test_a_correlated_case_agrees_with_the_gtc_package():
     def given(value, bound):
         return ureal(value, bound / 2)
