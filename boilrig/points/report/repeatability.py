@@ -75,7 +75,7 @@ def _scores(compared: pd.DataFrame) -> dict[str, float]:
 
 
 def repeatability_blocks(section: str, points: pd.DataFrame) -> Iterator[Block]:
-    """Yield a figure for each of the most repeated conditions and, if there are several, a table of all."""
+    """Yield a figure for each of the most repeated curves and, if there are several, a table of all."""
     if "h" not in points or points["run"].nunique() < 2:
         return
     points = points[(points["q"] > 0) & (points["h"] > 0) & ~(points["U_h"] > points["h"])]
@@ -84,7 +84,10 @@ def repeatability_blocks(section: str, points: pd.DataFrame) -> Iterator[Block]:
     )
     found = {str(name): differences(part) for name, part in points.groupby("condition", sort=False)}
     scores = {name: _scores(compared) for name, compared in found.items() if len(compared)}
-    most_repeated = sorted(scores, key=lambda name: -scores[name]["Repeated points"])[:_MOST_FIGURES]
+    ranked = sorted(scores, key=lambda name: -scores[name]["Repeated points"])
+    # At one flux, a figure shows no more than the table does.
+    curves = [name for name in ranked if np.ptp(np.log(found[name]["q"].to_numpy())) > _NEW_FLUX]
+    most_repeated = curves[:_MOST_FIGURES] or ranked[:1]
     for number, name in enumerate(most_repeated, 1):
         runs, count, mean, largest, bound, within = scores[name].values()
         caption = (
