@@ -114,7 +114,7 @@ def test_the_command_with_all_its_processes_gives_the_points_of_a_plain_script(s
     options = ["--rig", sink / "log.toml", "--out", tmp_path / "out", "--jobs", "2", "--series"]
     settings = os.environ | {"BOILRIG_CACHE": str(tmp_path / "cache")}
     command = [sys.executable, "-m", "boilrig", "reduce", *logs, *options]
-    done = subprocess.run(command, capture_output=True, encoding="utf-8", env=settings, check=True)
+    done = subprocess.run(command, capture_output=True, text=True, errors="replace", env=settings, check=True)
     assert "CoolProp" not in done.stdout + done.stderr and "Traceback" not in done.stderr
     plain = boilrig.reduce(logs, rig=sink / "log.toml")
     pd.testing.assert_frame_equal(
