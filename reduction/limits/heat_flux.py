@@ -51,7 +51,7 @@ SCATTER = {
     "zuber": Scatter(
         0.59,
         0.91,
-        "CHF measured on flat copper",
+        "CHF of water on flat copper",
         "With water on flat copper, CHF was measured at 59 to 91 % of Zuber's, "
         "and on structured copper at 131 to 234 %.",
     ),
