@@ -16,7 +16,7 @@ from boilrig.output.progress import progress as report_progress
 from boilrig.parallel import in_order, refuse_if_all_failed
 from boilrig.points import cache
 from boilrig.points.collection import MOST_HISTORIES, BatchResults
-from boilrig.points.single_run import RunResult, try_file
+from boilrig.points.single_run import RunResult, completed, try_file
 from boilrig.processes import usable_cores
 from boilrig.public import Progress, public, warn_caller
 from boilrig.rigs.loader import load_rig
@@ -126,16 +126,13 @@ def _outcomes(
     )
     for job, entry, have in zip(todo, entries, known, strict=True):
         kept = cache.load(entry) if entry and have else None
-        if kept and not (job.traced and "events" in kept.tables and "trace" not in kept.tables):
+        if kept and (kept := completed(job, kept)) and job.stamp == cache.stamp_of(job):
             yield kept, True
             continue
         outcome = try_file(job) if have else next(computed)
         # Only if the file did not change meanwhile, as a log that is still being written does.
         if staging and entry and isinstance(outcome, RunResult) and job.stamp == cache.stamp_of(job):
-            if "series" in outcome.tables:
-                staging.background.submit(partial(cache.store, entry, outcome, staging.work))
-            else:
-                cache.store(entry, outcome, staging.work)
+            cache.store(entry, outcome, staging.work)
         yield outcome, False
     if folder:
         cache.prune(folder, set(entries))

@@ -18,7 +18,6 @@ import pyarrow.feather
 from boilrig.output.folder.moves import is_taken
 from boilrig.output.folder.staging import kept_name
 from boilrig.output.provenance import file_hash, footage_hash, text_hash, versions
-from boilrig.output.tables import series_as_arrow
 from boilrig.points.single_run import RunResult
 from boilrig.runs.discovery import edits_path, frames_folder
 from boilrig.runs.loader import Job
@@ -118,14 +117,13 @@ def _label(entry: Path, tables: Iterable[str]) -> bytes:
 def _store(entry: Path, result: RunResult, partial: Path) -> None:
     entry.parent.mkdir(parents=True, exist_ok=True)
     with zipfile.ZipFile(partial, "w") as archive:
-        archive.comment = _label(entry, result.tables)
+        # A series is quick to compute again, and would double the folder's size.
+        tables = {name: table for name, table in result.tables.items() if name != "series"}
+        archive.comment = _label(entry, tables)
         archive.writestr("about", json.dumps(asdict(replace(result, tables={}))))
-        for name, table in result.tables.items():
+        for name, table in tables.items():
             with archive.open(name, "w", force_zip64=True) as member:
-                if name == "series":
-                    pyarrow.feather.write_feather(series_as_arrow(table), member, compression="uncompressed")
-                else:
-                    member.write(_as_feather(table))
+                member.write(_as_feather(table))
     if is_taken(entry) and not _is_entry(entry):
         rename_file(entry, entry.with_name(kept_name(entry.parent, entry.name)))
     shutil.move(partial, entry)  # the user may have linked the cache to another disk
@@ -152,9 +150,7 @@ def load(entry: Path) -> RunResult | None:
         if archive.comment != _label(entry, names):
             return None
         tables = {
-            name: pyarrow.feather.read_feather(
-                pa.BufferReader(archive.read(name)), use_threads=name == "series"
-            )
+            name: pyarrow.feather.read_feather(pa.BufferReader(archive.read(name)), use_threads=False)
             for name in names
         }
         return RunResult(**json.loads(archive.read("about")) | {"tables": tables})

@@ -1,7 +1,8 @@
 """The reduction of one file. A batch is this, many times over."""
 
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -154,6 +155,19 @@ def reduce_prepared(job: Job, run: Prepared) -> tuple[RunResult, Reduced]:
 
 def reduce_file(job: Job) -> RunResult:
     return reduce_prepared(job, prepare(job))[0]
+
+
+def completed(job: Job, kept: RunResult) -> RunResult | None:
+    """Return a cached result with the job's series. Return None if the file must be reduced again."""
+    if job.traced and "events" in kept.tables and "trace" not in kept.tables:
+        return None
+    if not job.series:
+        return kept
+    with suppress(BoilrigError, OSError):
+        run = prepare(job)
+        series = series_table(run.rig, fluid_of(run.rig), run.time, run.values)
+        return replace(kept, tables=kept.tables | {"series": series})
+    return None
 
 
 def try_file(job: Job) -> RunResult | str:

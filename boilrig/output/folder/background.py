@@ -6,7 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from weakref import WeakSet
 
-_MOST_WAITING = 3  # each job may hold a large table in memory
+_MOST_WAITING = 2  # each job may hold a large table in memory
 
 
 class Background:

@@ -124,6 +124,15 @@ def test_the_command_with_all_its_processes_gives_the_points_of_a_plain_script(s
     assert len(pd.read_parquet(tmp_path / "out/series.parquet")) == 3000
 
 
+def test_a_series_is_the_same_when_the_points_come_from_the_cache(sink, tmp_path):
+    def reduced():
+        result = boilrig.reduce(sink / "log.csv", rig=sink / "log.toml", out=tmp_path, series=True)
+        return result.reused, (tmp_path / "series.parquet").read_bytes()
+
+    first, second = reduced(), reduced()
+    assert first[0] == 0 and second == (1, first[1])
+
+
 def test_a_series_that_cannot_be_written_leaves_no_results(sink, tmp_path, monkeypatch):
     def full_disk(*_):
         raise OSError(28, "No space left on device")
