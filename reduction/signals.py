@@ -72,9 +72,8 @@ def running_median(x: Array, width: int) -> Array:
     if size == 3 and not np.isnan(x).any():  # the commonest case, and several times as fast this way
         low, high = np.minimum(x[:-2], x[2:]), np.maximum(x[:-2], x[2:])
         return np.concatenate([x[1:2], np.maximum(low, np.minimum(high, x[1:-1])), x[-2:-1]])
-    if (
-        size * len(x) < _SHORT and size < len(x) and not np.isnan(x).any()
-    ):  # SciPy takes longer to get started
+    # For a short row, SciPy takes longer to get started than this takes.
+    if size * len(x) < _SHORT and size < len(x) and not np.isnan(x).any():
         return np.sort(x[_windows(len(x), size)])[:, size // 2].copy()
     return np.asarray(median_filter(x, size=size, mode="mirror"))
 
@@ -138,7 +137,7 @@ def drift(t: Array, x: Array) -> tuple[float, float]:
     u, means = u - u.sum() / count, batch_means(x - x[0], count)
     spread, slope = u @ u, u @ means / (u @ u)
     # The parabola's own part is what is left of u² when a straight line is taken out.
-    bend, residuals = without_trend(u, u * u), means - means.sum() / count - slope * u
+    bend, residuals = without_trend(u, u * u), without_trend(u, means)
     if (size := bend @ bend) > 1e-24:
         residuals -= (bend @ residuals / size) * bend
     standard_error = math.sqrt(residuals @ residuals / (count - 3) / spread)

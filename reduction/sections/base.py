@@ -109,7 +109,7 @@ class Section(SectionKeys):
         """Return which thermometers of one role the others contradict. T has one row for each."""
         spread = np.zeros(T.shape[1])
         if "wall" in self.roles[role].meanings:  # the wall warms with the fluid, and h varies along it
-            middle = pd.DataFrame(T).median().to_numpy() if np.isnan(T).any() else np.median(T, axis=0)
+            middle = pd.DataFrame(T).median().to_numpy()
             rise = results.get("T_out", results["T_fluid"]) - results["T_in"] if self.has_flow else 0.0
             spread = np.nan_to_num(np.abs(rise) + 0.2 * np.abs(middle - results["T_fluid"]))
         return apart_from_fellows(T, spread)

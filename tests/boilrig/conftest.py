@@ -22,3 +22,11 @@ def tab(unavailable):
         tab.on("pageerror", lambda error: tab.errors.append(error))
         tab.on("request", lambda request: tab.hosts.update(re.findall(r"^\w+://([^:/]+)", request.url)))
         yield tab
+
+
+@pytest.fixture
+def no_report(monkeypatch):
+    """Makes `reduce` write its tables, but no report or figures."""
+    monkeypatch.setattr(
+        "boilrig.points.report.chapters.write_reduction_report", lambda out, results, **_: results.write(out)
+    )

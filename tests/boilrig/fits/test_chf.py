@@ -64,10 +64,8 @@ def test_lienhard_and_dhir_agree_with_ht():
     assert found.loc["Lienhard-Dhir 1973", "MAE [%]"] < 0.01
 
 
-def test_a_reductions_own_chf_is_ranked_with_the_flow_before_it(tmp_path, monkeypatch):
-    monkeypatch.setattr(
-        "boilrig.points.report.chapters.write_reduction_report", lambda out, results, **_: results.write(out)
-    )
+@pytest.mark.usefixtures("no_report")
+def test_a_reductions_own_chf_is_ranked_with_the_flow_before_it(tmp_path):
     t = np.arange(640.0)
     q = np.where(t < 300, 0.5, 0.8) * KATTO_OHNO
     wall = (

@@ -57,10 +57,8 @@ def test_results_are_the_same_in_other_processes_and_on_dask(archive):
         pd.testing.assert_frame_equal(points(scheduler=cluster.scheduler_address), alone, check_exact=True)
 
 
+@pytest.mark.usefixtures("no_report")
 def test_a_second_pass_redoes_only_what_changed(archive, monkeypatch):
-    monkeypatch.setattr(
-        "boilrig.points.report.chapters.write_reduction_report", lambda out, results, **_: results.write(out)
-    )
     logs, rig = archive / "logs", archive / "rig.toml"
 
     def again():

@@ -8,13 +8,6 @@ import pytest
 import boilrig
 
 
-@pytest.fixture
-def no_report(monkeypatch):
-    monkeypatch.setattr(
-        "boilrig.points.report.chapters.write_reduction_report", lambda out, results, **_: results.write(out)
-    )
-
-
 @pytest.mark.parametrize("case", ["tube", "annulus"])
 def test_the_reference_cases(cli, cases, tmp_path, case):
     outcome = cli(
